@@ -7,13 +7,16 @@ INSTALL := $(BIN)/python -m pip install --quiet --no-compile --no-deps --ignore-
 # Every job is a new Python, which would otherwise compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint setup bench lock schema
+.PHONY: run test quick lint setup bench lock schema
 
 run: setup
 	$(BIN)/snakemake --cores $(CORES)
 
 test: setup
 	$(BIN)/pytest --numprocesses 2 --dist loadgroup
+
+quick: setup
+	$(BIN)/pytest --numprocesses 2 -m 'not slow'
 
 lint: setup
 	$(BIN)/ruff check .

@@ -7,12 +7,13 @@ from pathlib import Path
 from snakemake.utils import min_version
 
 from windmatch.errors import InputError
-from windmatch.workflow import outputs
 from windmatch.workflow.job import failure_messages
 from windmatch.workflow.planner import plan_study
 
 min_version("9.27")
 STARTED = time.time()
+# Those of a Snakefile that includes this one.
+EARLIER_RULES = len(workflow.rules)
 
 try:
     plan = plan_study(workflow.configfiles, workflow.config_settings.config)
@@ -21,22 +22,23 @@ except InputError as mistake:
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/synthetic.smk"
 include: "workflow/rules/turbines.smk"
-include: "workflow/rules/regimes.smk"
-include: "workflow/rules/markets.smk"
-include: "workflow/rules/suitability.smk"
+include: "workflow/rules/shear.smk"
 include: "workflow/rules/sites.smk"
 include: "workflow/rules/farms.smk"
-include: "workflow/rules/land_shapes.smk"
-include: "workflow/rules/shear.smk"
+include: "workflow/rules/markets.smk"
 include: "workflow/rules/report.smk"
 
 
+for ours in list(workflow.rules)[EARLIER_RULES:]:
+    complete(ours)
+
+
 rule all:
+    """Intermediate results too, since Snakemake sees no change behind a missing file."""
     default_target: True
     input:
-        sorted({*plan.targets, *plan.intermediates}),
+        planned_results(),
 
 
 onstart:
@@ -48,8 +50,8 @@ onstart:
 
 
 onsuccess:
-    if Path(outputs.REPORT).exists():
-        print(f"\nThe report is {Path(outputs.REPORT).resolve()}", file=sys.stderr)
+    if Path(rules.html_report.output.html).exists():
+        print(f"\nThe report is {Path(rules.html_report.output.html).resolve()}", file=sys.stderr)
 
 
 onerror:

@@ -5,9 +5,9 @@ import timing  # isort: skip
 import numpy as np
 
 from windmatch.config.regimes import DEFAULT_RATED_POWER_KW, RegimeFarm
-from windmatch.studies.catalogue import build_catalogue
-from windmatch.studies.regime import optimise_regime
-from windmatch.workflow.plan_markets import regime_speed
+from windmatch.studies.markets.regimes.best_farms import optimise_regime
+from windmatch.studies.turbines.catalogue import build_catalogue
+from windmatch.workflow.plans.markets import regime_speed
 
 CHANGES = {
     "seed 1": {"optimiser": {"seed": 1}},

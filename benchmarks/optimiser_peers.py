@@ -25,7 +25,7 @@ from windmatch.optimise.goal import goal_for
 from windmatch.optimise.outline import outline_of
 from windmatch.optimise.problem import Budget, Problem
 from windmatch.optimise.selection import design_farm
-from windmatch.physics.land import Land
+from windmatch.physics.farms.land import Land
 from windmatch.physics.wake.farm_model import FarmModel
 from windmatch.physics.wind import Air, Wind
 

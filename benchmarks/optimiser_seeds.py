@@ -18,9 +18,9 @@ from scipy.spatial.distance import pdist
 from windmatch.config.farms import Farm
 from windmatch.readers.config_file import load_config
 from windmatch.readers.polygons import read_polygons
-from windmatch.studies.catalogue import build_catalogue
-from windmatch.studies.climate import site_climate
-from windmatch.studies.farm import study_farm
+from windmatch.studies.farms.design import study_farm
+from windmatch.studies.sites.climate import site_climate
+from windmatch.studies.turbines.catalogue import build_catalogue
 
 
 def check_feasible(result: xr.Dataset, farm: Farm) -> None:

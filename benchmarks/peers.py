@@ -12,7 +12,7 @@ from py_wake.superposition_models import SquaredSum
 from py_wake.wind_farm_models import PropagateDownwind
 
 from windmatch.config.design import Wake
-from windmatch.physics.power_curve import tabulate
+from windmatch.physics.turbines.power_curve import tabulate
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 from windmatch.physics.wind import Air, Wind
 

@@ -1,6 +1,5 @@
-import shutil
-
 import pytest
+from installing import call, install_wheel
 from small_study import write_small_study
 from support import PROJECT, Study
 
@@ -9,20 +8,19 @@ from support import PROJECT, Study
 def pytest_collection_modifyitems(items):
     """One worker takes all that need the finished study, so that it is run once."""
     for item in items:
+        if "finished" in item.fixturenames or item.path.parent == PROJECT / "tests" / "workflow":
+            item.add_marker(pytest.mark.slow)
         if "finished" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("finished"))
 
 
 @pytest.fixture(scope="session")
 def finished(tmp_path_factory):
-    """The small study, run once from a copy of the project whose code the tests may edit."""
+    """The small study, run once for all tests, from an installed wheel whose code they may edit."""
     root = tmp_path_factory.mktemp("finished")
-    project, folder = root / "project", root / "my study"
-    for name in ("src", "scripts", "workflow", "resources", "config"):
-        shutil.copytree(PROJECT / name, project / name, ignore=shutil.ignore_patterns("__pycache__"))
-    shutil.copy(PROJECT / "Snakefile", project)
-    (project / "profiles").symlink_to("workflow/profiles")
-    folder.mkdir()
-    study = Study(folder, write_small_study(folder), project)
+    commands, folder = install_wheel(root), root / "my study"
+    call(commands / "windmatch", "init", folder)
+    study = Study(folder, write_small_study(folder), commands / "python")
+    study.package = next(root.glob("env/lib/*/site-packages/windmatch"))
     study.run()
     return study

@@ -11,7 +11,7 @@ import pytest
 import xarray as xr
 import yaml
 
-from windmatch.physics.power_curve import SPEED_GRID, tabulate
+from windmatch.physics.turbines.power_curve import SPEED_GRID, tabulate
 from windmatch.physics.wake.farm_model import Layout
 from windmatch.physics.wind import Wind, rayleigh_probability
 
@@ -79,11 +79,11 @@ def layout(x, y, kind=0):
 
 
 class Study:
-    """A folder in which the workflow is run as a user would run it."""
+    """A folder in which the workflow is run as a user would run it: the checkout's, unless it has a Snakefile."""
 
-    def __init__(self, folder, config=None, project=PROJECT):
-        self.folder, self.project = folder, project
-        self.env = os.environ | {"PYTHONPATH": str(project / "src")}
+    def __init__(self, folder, config=None, python=None):
+        self.folder, self.python = folder, python or sys.executable
+        self.env = os.environ | {"PYTHONPATH": "" if python else str(PROJECT / "src")}
         if config is not None:
             self.configure(config)
 
@@ -92,9 +92,9 @@ class Study:
         write(self.folder, "study.yaml", config if isinstance(config, str) else yaml.safe_dump(config, sort_keys=False))
 
     def command(self, *arguments, cores=2):
-        snakefile = str(self.project / "Snakefile")
+        snakefile = [] if (self.folder / "Snakefile").exists() else ["-s", str(PROJECT / "Snakefile")]
         options = ["--configfile", "study.yaml", "--cores", str(cores)]
-        return [sys.executable, "-m", "snakemake", *arguments, "-s", snakefile, *options]
+        return [self.python, "-m", "snakemake", *arguments, *snakefile, *options]
 
     def attempt(self, *arguments, cores=2):
         command = self.command(*arguments, cores=cores)

@@ -2,7 +2,9 @@
 
 import json
 import re
+from collections import Counter
 
+import mypy.api
 import numpy as np
 import pytest
 import rasterio
@@ -10,6 +12,7 @@ import yaml
 from support import PROJECT, Study, write, write_catalogue
 
 import windmatch
+from windmatch.locations import PACKAGE
 from windmatch.synthetic.wind_map import draw_map
 from windmatch.synthetic.wrfout import draw_wrfout
 
@@ -42,6 +45,7 @@ def folder(tmp_path_factory):
     return folder
 
 
+@pytest.mark.slow
 def test_configs(folder, monkeypatch):
     """All in one run, with a small search and without the plots, which other tests draw."""
     monkeypatch.chdir(folder)
@@ -91,3 +95,28 @@ def test_rule_graph_names_real_rules():
     rules = "".join(path.read_text("utf-8") for path in (PROJECT / "workflow/rules").glob("*.smk"))
     drawn = set(re.findall(r"[a-z_]+", examples("mermaid")[0])) - {"flowchart"}
     assert drawn <= set(re.findall(r"(?m)^rule (\w+)", rules))
+
+
+@pytest.mark.slow
+def test_a_type_checker_sees_the_public_names_and_accepts_the_examples(tmp_path):
+    """With no plugin, as in an editor."""
+    revealed = "".join(f"reveal_type(wm.{name})\n" for name in windmatch.__all__)
+    files = [write(tmp_path, f"example{n}.py", code) for n, code in enumerate(examples("python"))]
+    files.append(write(tmp_path, "names.py", f"import windmatch as wm\n{revealed}wm.study_fram\n"))
+    settings = write(tmp_path, "mypy.ini", "[mypy]\nfollow_imports = silent\n")
+    seen = mypy.api.run(["--config-file", str(settings), "--cache-dir", str(tmp_path), *map(str, files)])[0]
+    assert len(re.findall(r'Revealed type is "(?!Any)', seen)) == len(windmatch.__all__)
+    assert re.findall(r'error: .*?"(\w+)"', seen) == ["study_fram"]
+
+
+def test_no_folder_has_more_than_nine_loose_files():
+    floors = [PROJECT / "scripts", *(PROJECT / "src/windmatch" / name for name in ("studies", "readers", "report"))]
+    loose = Counter(path.parent for floor in floors for path in floor.rglob("*.py"))
+    assert len(loose) > 20
+    assert [folder for folder, files in loose.items() if files > 9] == []
+
+
+def test_architecture_names_real_files():
+    named = re.findall(r"`([\w/]+\.(?:py|smk|md))`", (PROJECT / "docs/architecture.md").read_text("utf-8"))
+    assert len(named) > 10
+    assert [name for name in named if not any((root / name).exists() for root in (PROJECT, PACKAGE))] == []

@@ -5,42 +5,65 @@ so that a Snakefile does not pay for them.
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
 
-_PUBLIC = {
-    "InputError": "errors",
-    "InfeasibleError": "errors",
-    "SNAKEFILE": "locations",
-    "Cost": "config.cost",
-    "Farm": "config.farms",
-    "Market": "config.markets",
-    "Regimes": "config.regimes",
-    "Shear": "config.shear",
-    "Site": "config.sites",
-    "Turbines": "config.turbines",
-    "load_config": "readers.config_file",
-    "open_result": "store",
-    "write_result": "store",
-    "build_catalogue": "studies.catalogue",
-    "read_market": "studies.market",
-    "optimise_regime": "studies.regime",
-    "summarise_regimes": "studies.summary",
-    "market_suitability": "studies.suitability",
-    "read_site": "studies.records",
-    "site_climate": "studies.climate",
-    "study_farm": "studies.farm",
-    "study_shear": "studies.shear.whole",
-}
-__all__ = list(_PUBLIC)
+if TYPE_CHECKING:
+    from windmatch.config.cost import Cost as Cost
+    from windmatch.config.farms import Farm as Farm
+    from windmatch.config.markets import Market as Market
+    from windmatch.config.regimes import Regimes as Regimes
+    from windmatch.config.shear import Shear as Shear
+    from windmatch.config.sites import Site as Site
+    from windmatch.config.turbines import Turbines as Turbines
+    from windmatch.errors import InfeasibleError as InfeasibleError
+    from windmatch.errors import InputError as InputError
+    from windmatch.locations import SNAKEFILE as SNAKEFILE
+    from windmatch.readers.config_file import load_config as load_config
+    from windmatch.store import open_result as open_result
+    from windmatch.store import write_result as write_result
+    from windmatch.studies.farms.design import study_farm as study_farm
+    from windmatch.studies.markets.pems import market_suitability as market_suitability
+    from windmatch.studies.markets.regimes.best_farms import optimise_regime as optimise_regime
+    from windmatch.studies.markets.regimes.fits_and_tradeoffs import summarise_regimes as summarise_regimes
+    from windmatch.studies.markets.resource import read_market as read_market
+    from windmatch.studies.shear.in_one_call import study_shear as study_shear
+    from windmatch.studies.sites.climate import site_climate as site_climate
+    from windmatch.studies.sites.wind_records import read_site as read_site
+    from windmatch.studies.turbines.catalogue import build_catalogue as build_catalogue
+else:
+    # Hidden from type checkers, which would otherwise take any misspelt name for Any.
+    _PUBLIC = {
+        "InfeasibleError": "errors",
+        "InputError": "errors",
+        "SNAKEFILE": "locations",
+        "Cost": "config.cost",
+        "Farm": "config.farms",
+        "Market": "config.markets",
+        "Regimes": "config.regimes",
+        "Shear": "config.shear",
+        "Site": "config.sites",
+        "Turbines": "config.turbines",
+        "load_config": "readers.config_file",
+        "open_result": "store",
+        "write_result": "store",
+        "build_catalogue": "studies.turbines.catalogue",
+        "read_market": "studies.markets.resource",
+        "optimise_regime": "studies.markets.regimes.best_farms",
+        "summarise_regimes": "studies.markets.regimes.fits_and_tradeoffs",
+        "market_suitability": "studies.markets.pems",
+        "read_site": "studies.sites.wind_records",
+        "site_climate": "studies.sites.climate",
+        "study_farm": "studies.farms.design",
+        "study_shear": "studies.shear.in_one_call",
+    }
+    __all__ = list(_PUBLIC)
 
+    def __getattr__(name: str) -> object:
+        if name not in _PUBLIC:
+            raise AttributeError(f"module 'windmatch' has no attribute '{name}'")
+        return getattr(import_module(f"windmatch.{_PUBLIC[name]}"), name)
 
-def __getattr__(name: str) -> Any:
-    if name not in _PUBLIC:
-        raise AttributeError(f"module 'windmatch' has no attribute '{name}'")
-    return getattr(import_module(f"windmatch.{_PUBLIC[name]}"), name)
-
-
-def __dir__() -> list[str]:
-    return __all__
+    def __dir__() -> list[str]:
+        return __all__

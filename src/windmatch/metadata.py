@@ -1,12 +1,19 @@
 """Units, names, warnings and provenance on Datasets."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, cast
 
 import xarray as xr
 from pydantic import BaseModel
 
-SYNTHETIC_WARNING = "Synthetic input: these figures describe no real place."
+from windmatch.caveat import Caveat, Subject
+
+SYNTHETIC = Caveat("input", "synthetic", "Synthetic input: these figures describe no real place.")
+NO_DIRECTION = Caveat(
+    "wind", "no direction", "The records have no wind direction. A farm here needs a `rose` for the site."
+)
+# Results stored without `warning_kinds` can still carry these, which later stages act on.
+_KNOWN_BY_TEXT = {caveat.text: caveat for caveat in (SYNTHETIC, NO_DIRECTION)}
 
 
 def variable(dims: str | Sequence[str], data: Any, units: str, long_name: str) -> xr.Variable:
@@ -15,14 +22,23 @@ def variable(dims: str | Sequence[str], data: Any, units: str, long_name: str) -
 
 
 def warnings_of(dataset: xr.Dataset) -> list[str]:
-    """The caveats that a reader of this result should know."""
+    """The text of each caveat that a reader of this result should know."""
     return str(dataset.attrs.get("warnings", "")).splitlines()
 
 
-def warn(dataset: xr.Dataset, *messages: str) -> xr.Dataset:
-    """Add caveats to the `warnings` attribute, one to a line and each once."""
-    lines = [*warnings_of(dataset), *(" ".join(message.split()) for message in messages)]
-    dataset.attrs["warnings"] = "\n".join(dict.fromkeys(lines))
+def caveats_of(dataset: xr.Dataset) -> list[Caveat]:
+    texts = warnings_of(dataset)
+    tags = [line.partition(": ") for line in str(dataset.attrs.get("warning_kinds", "")).splitlines()]
+    if len(tags) != len(texts):
+        return [_KNOWN_BY_TEXT.get(text, Caveat("input", "note", text)) for text in texts]
+    return [Caveat(cast(Subject, subject), kind, text) for (subject, _, kind), text in zip(tags, texts, strict=True)]
+
+
+def warn(dataset: xr.Dataset, *caveats: Caveat) -> xr.Dataset:
+    """Add each caveat once: its text as a line of `warnings`, and `subject: kind` as that line of `warning_kinds`."""
+    by_text = {" ".join(caveat.text.split()): caveat for caveat in (*caveats_of(dataset), *caveats)}
+    dataset.attrs["warnings"] = "\n".join(by_text)
+    dataset.attrs["warning_kinds"] = "\n".join(f"{caveat.subject}: {caveat.kind}" for caveat in by_text.values())
     return dataset
 
 
@@ -48,4 +64,4 @@ def describe(
     )
     if settings is not None:
         dataset.attrs["settings"] = settings.model_dump_json()
-    return warn(dataset, *[SYNTHETIC_WARNING] * synthetic)
+    return warn(dataset, *[SYNTHETIC] * synthetic)

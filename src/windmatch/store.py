@@ -75,7 +75,7 @@ def slab_writer(dataset: xr.Dataset, path: str | Path, compress: bool = True) ->
         with netCDF4.Dataset(partial, "a") as file:
             file.set_fill_off()
             yield lambda variables, dim, place: _put(file, variables, dim, place, compress)
-            file.setncattr("warnings", "\n".join(warnings_of(dataset)))
+            file.setncatts({name: dataset.attrs.get(name, "") for name in ("warnings", "warning_kinds")})
     for message in warnings_of(dataset):
         logger.warning(message)
 

@@ -104,7 +104,7 @@ def test_legend_edges_continue_in_equal_steps(tmp_path):
 @pytest.mark.parametrize("path", sorted((PROJECT / "config").rglob("*.yaml")), ids=lambda path: path.stem)
 def test_shipped_configs_can_be_planned_from_anywhere(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "results/report/index.html" in plan_study([path]).targets
+    assert plan_study([path]).jobs["html_report"][""].settings
 
 
 @pytest.mark.parametrize("path", GENERATED, ids=lambda path: path.name)

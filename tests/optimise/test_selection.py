@@ -10,7 +10,7 @@ from windmatch.optimise.goal import goal_for
 from windmatch.optimise.pair_table import evaluate, farm_at, measure_pairs
 from windmatch.optimise.problem import Budget, Problem
 from windmatch.optimise.selection import design_farm
-from windmatch.physics.land import Land
+from windmatch.physics.farms.land import Land
 from windmatch.physics.profile import log_law
 from windmatch.physics.wake.farm_model import FarmModel
 from windmatch.physics.wake.models import MODELS

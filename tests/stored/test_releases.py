@@ -1,9 +1,14 @@
 """Configs and results of earlier releases. They are our own output, from synthetic input, and are never edited."""
 
+import shutil
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import xarray as xr
+import yaml
+from support import PROJECT
 
 import windmatch as wm
 
@@ -36,3 +41,14 @@ def test_result_of_a_newer_release_is_refused(tmp_path):
     xr.Dataset(attrs={"format_version": 999}).to_netcdf(tmp_path / "new.nc")
     with pytest.raises(wm.InputError, match=r"new\.nc"):
         wm.open_result(tmp_path / "new.nc")
+
+
+@pytest.mark.slow
+def test_folder_made_by_the_first_init_plans_with_its_own_profiles(tmp_path):
+    folder = shutil.copytree(STORED / "init_v1", tmp_path / "study")
+    command = [sys.executable, "-m", "snakemake", "--dry-run", "--workflow-profile", "profiles/slurm"]
+    planned = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
+    assert "results/farms/example/farm.nc" in planned.stdout + planned.stderr
+    rules = "".join(path.read_text() for path in (PROJECT / "workflow/rules").glob("*.smk"))
+    grouped = yaml.safe_load((folder / "profiles/slurm/config.yaml").read_text())["groups"]
+    assert [rule for rule in grouped if f"rule {rule}:" not in rules] == []

@@ -1,11 +1,10 @@
 import re
 import subprocess
-import sys
 
 import numpy as np
 import windIO
 import xarray as xr
-from support import PROJECT, Study
+from support import Study
 
 # What programs are written against. Names may be added here, never removed.
 RESULTS = {
@@ -58,18 +57,11 @@ def test_farm_passes_windios_validator(finished):
     )
 
 
-def test_every_rule_has_a_log_a_benchmark_memory_and_run_time():
-    rules = [
-        rule
-        for file in (PROJECT / "workflow/rules").glob("*.smk")
-        for rule in re.split(r"(?m)^rule ", file.read_text())[1:]
-    ]
-    assert len(rules) > 30
-    assert [
-        rule.split(":")[0]
-        for rule in rules
-        if not all(key in rule for key in ("log:", "benchmark:", "mem_mb=", "runtime="))
-    ] == []
+def test_every_job_has_a_log_a_benchmark_memory_and_run_time(finished):
+    jobs = re.findall(r"(?m)^(?:local)?rule (\w+):\n((?: .*\n)*)", finished.run("--dry-run", "--forceall"))
+    assert len({rule for rule, _ in jobs}) > 30
+    keys = ("log: results/logs/", "benchmark: results/benchmarks/", "mem_mb=", "runtime=")
+    assert {rule for rule, about in jobs if not all(key in about for key in keys)} == {"all", "study"}
 
 
 def test_lint_finds_nothing_but_its_conda_advice(tmp_path):
@@ -87,7 +79,7 @@ def test_planning_loads_no_heavy_library(finished):
         "import sys; from windmatch.workflow.planner import plan_study; plan_study(['study.yaml']); print(*sys.modules)"
     )
     loaded = subprocess.check_output(
-        [sys.executable, "-c", script], cwd=finished.folder, env=finished.env, text=True
+        [finished.python, "-c", script], cwd=finished.folder, env=finished.env, text=True
     ).split()
-    assert "windmatch.workflow.plan_shear" in loaded
+    assert "windmatch.workflow.plans.shear" in loaded
     assert not {"xarray", "pandas", "numba", "scipy", "matplotlib", "netCDF4", "rasterio"} & set(loaded)

@@ -125,6 +125,6 @@ def test_kernels_compile_safely_at_once_and_never_go_stale(tmp_path):
     assert outcomes(6) + outcomes(1) == pytest.approx([lens] * 7)
     assert list((tmp_path / "cache").rglob("*.nbc"))
     assert outcomes(1, NUMBA_CACHE_DIR=str(write(tmp_path, "not a folder", ""))) == pytest.approx([lens])
-    series = tmp_path / "src/windmatch/physics/series.py"
+    series = tmp_path / "src/windmatch/physics/branchless.py"
     series.write_text(series.read_text().replace("1.5707963050", "1.6707963050"))
     assert outcomes(1)[0] > lens + 0.01

@@ -57,8 +57,8 @@ def test_order_comments_and_times_of_files_do_not_matter(finished):
             finished.folder / "study.yaml",
             lambda _: comment(yaml.safe_dump(backwards(finished.config), sort_keys=False)),
         ),
-        edited(finished.project / "src/windmatch/physics/wake/models.py", comment),
-        edited(finished.project / "scripts/regime.py", comment),
+        edited(finished.package / "physics/wake/models.py", comment),
+        edited(finished.package / "_project/scripts/markets/regimes/optimise.py", comment),
     ):
         assert finished.planned() == set()
 
@@ -105,7 +105,7 @@ def test_curve_file_reruns_whatever_uses_it(finished):
 
 
 def test_wake_code_reruns_optimisations_but_not_ingest(finished):
-    with edited(finished.project / "src/windmatch/physics/wake/geometry.py", lambda text: text.replace("1e-9", "1e-8")):
+    with edited(finished.package / "physics/wake/geometry.py", lambda text: text.replace("1e-9", "1e-8")):
         jobs = finished.planned()
     assert jobs >= {*REGIME_RUNS, "farms/farm/farm", "land_shapes/shape/samples/0"}
     assert not [job for job in jobs if re.search(r"^(sites|shear|synthetic|cost|turbines)/|resource$|turbines$", job)]
@@ -113,10 +113,10 @@ def test_wake_code_reruns_optimisations_but_not_ingest(finished):
 
 @pytest.mark.parametrize(
     ("file", "expected"),
-    [("market_plots.py", r"markets/.*/plot_.*|regimes/plot_chances"), ("page/index.html.jinja", "report")],
+    [("markets/resource_plots.py", r"markets/.*/plot_.*|regimes/plot_chances"), ("page/index.html.jinja", "report")],
 )
 def test_code_of_a_plot_reruns_plots_only(finished, file, expected):
-    with edited(finished.project / "src/windmatch/report" / file, lambda text: text + "UNUSED = 1\n"):
+    with edited(finished.package / "report" / file, lambda text: text + "UNUSED = 1\n"):
         jobs = finished.planned()
     assert "report" in jobs
     assert all(re.fullmatch(expected, job) for job in jobs - {"report"})

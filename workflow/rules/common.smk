@@ -1,41 +1,61 @@
-# What all rules share. The plan holds each job's inputs and settings under the name of its rule.
+# What all rules share. The plan holds what depends on the config: each job's settings, links and users' files.
 
+from windmatch.readers.sources import DOWNLOAD, SYNTHETIC, is_generated
 from windmatch.workflow.fingerprint import code_fingerprint
 
-
-def planned_inputs(name):
-    return unpack(plan.inputs(name, ancient))
-
-
-def code_of(script):
-    """Deferred, so that a cluster job, which reads this file again, hashes only its own code."""
-    return lambda wildcards: code_fingerprint(script)
+# linked("farm", "site", RESULT) is RESULT for the site that the config gives each farm.
+linked = plan.linked
 
 
-def planned_params(name, script=None):
-    """A change in any of these reruns the job."""
-    return {
-        "settings": plan.settings(name),
-        "contents": plan.contents(name),
-        "code": code_of(script or name),
-    }
+def users_files(rule):
+    """Their times are ignored, since the `contents` param watches them."""
+    return lambda wildcards: [file if is_generated(file) else ancient(file) for file in plan.job(rule, wildcards).files]
 
 
-def per_attempt(amount):
-    """Doubles with each retry."""
-    return lambda wildcards, attempt: amount * 2 ** (attempt - 1)
+def needs(mem_mb, minutes):
+    """Each is a number, or a function of the wildcards. Both double with each retry."""
+
+    def doubling(amount):
+        return lambda wildcards, attempt: int(amount(wildcards) if callable(amount) else amount) * 2 ** (attempt - 1)
+
+    return {"mem_mb": doubling(mem_mb), "runtime": doubling(minutes)}
 
 
-def memory_for_files(name, base_mb, times_their_size, most_mb=16000):
-    def memory(wildcards, attempt):
-        needed = base_mb + times_their_size * plan.job(name, wildcards).megabytes()
-        return int(min(needed, most_mb)) * 2 ** (attempt - 1)
-
-    return memory
+LIGHT = needs(1000, 5)
 
 
-def minutes_for_effort(name, minutes):
-    def runtime(wildcards, attempt):
-        return int(5 + minutes * plan.job(name, wildcards).work) * 2 ** (attempt - 1)
+def by_file_size(rule, base_mb, times_their_size, most_mb=16000):
+    return lambda wildcards: min(base_mb + times_their_size * plan.job(rule, wildcards).megabytes(), most_mb)
 
-    return runtime
+
+def by_effort(rule, minutes):
+    return lambda wildcards: 5 + minutes * plan.job(rule, wildcards).work
+
+
+def figures(folder, stems):
+    return [f"{folder}/{stem}.png" for stem in stems.split()]
+
+
+def planned_results(apart_from=()):
+    """The outputs of every job that the config asks for."""
+    return sorted(
+        path
+        for rule in workflow.rules
+        if rule.name not in apart_from
+        for path in plan.results(rule.name, getattr(rules, rule.name).output)
+    )
+
+
+def complete(stage):
+    """Give a rule a benchmark beside its log and, unless it has its own, the params whose change reruns a job."""
+    log = str(getattr(rules, stage.name).log[0])
+    stage.benchmark_modifier = stage.log_modifier
+    stage.benchmark = log.replace("results/logs/", "results/benchmarks/").removesuffix(".log") + ".tsv"
+    if not stage.params:
+        script = str(stage.script).rpartition("scripts/")[2]
+        stage.set_params(
+            settings=plan.settings(stage.name),
+            contents=plan.contents(stage.name),
+            # Deferred, so that a cluster job, which reads this file again, hashes only its own code.
+            code=lambda wildcards: code_fingerprint(script),
+        )

@@ -1,138 +1,151 @@
-# Farms at a site: evaluated or designed, assessed, drawn and exported.
+# Farms at a site: evaluated or designed, assessed, drawn and exported. And which shape of land suits them.
+
+# One farm may read another's.
+FARM = "results/farms/{name}/farm.nc"
 
 
 rule farm:
     """Evaluate or optimise a farm."""
     input:
-        planned_inputs("farm"),
+        climate=linked("farm", "site", rules.site_climate.output.nc),
+        turbines=linked("farm", "pool", rules.turbine_pool.output.nc),
+        surfaces=linked("farm", "surfaces", rules.cost_surface.output.nc),
+        reference=linked("farm", "reference", FARM),
+        files=users_files("farm"),
     output:
-        nc="results/farms/{name}/farm.nc",
+        nc=FARM,
     log:
         "results/logs/farms/{name}/farm.log",
-    benchmark:
-        "results/benchmarks/farms/{name}/farm.tsv"
-    wildcard_constraints:
-        name=plan.names("farm"),
-    threads: 1
     resources:
-        mem_mb=per_attempt(2000),
-        runtime=minutes_for_effort("farm", 20),
-    params:
-        **planned_params("farm"),
+        **needs(2000, by_effort("farm", 20)),
     script:
-        "../../scripts/farm.py"
+        "../../scripts/farms/design.py"
 
 
 rule farm_assessment:
     """Gross to net energy, P50 and P90, and the wake field."""
     input:
-        planned_inputs("farm_assessment"),
+        farm=FARM,
+        climate=linked("farm", "site", rules.site_climate.output.nc),
+        turbines=linked("farm", "pool", rules.turbine_pool.output.nc),
+        records=linked("farm", "records", RECORDS),
     output:
         nc="results/farms/{name}/assessment.nc",
     log:
         "results/logs/farms/{name}/assessment.log",
-    benchmark:
-        "results/benchmarks/farms/{name}/assessment.tsv"
-    wildcard_constraints:
-        name=plan.names("farm_assessment"),
-    threads: 1
     resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(15),
-    params:
-        **planned_params("farm_assessment"),
+        **needs(1000, 15),
     script:
-        "../../scripts/farm_assessment.py"
+        "../../scripts/farms/assessment.py"
 
 
 rule farm_export:
     """The layout for a spreadsheet, and the whole farm for windIO."""
     input:
-        planned_inputs("farm_export"),
+        farm=FARM,
+        climate=linked("farm", "site", rules.site_climate.output.nc),
+        turbines=linked("farm", "pool", rules.turbine_pool.output.nc),
     output:
         csv="results/farms/{name}/layout.csv",
         windio="results/farms/{name}/windio.yaml",
     log:
         "results/logs/farms/{name}/export.log",
-    benchmark:
-        "results/benchmarks/farms/{name}/export.tsv"
-    wildcard_constraints:
-        name=plan.names("farm_export"),
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(600),
-        runtime=per_attempt(5),
-    params:
-        **planned_params("farm_export"),
+        **LIGHT,
     script:
-        "../../scripts/farm_export.py"
+        "../../scripts/farms/export.py"
 
 
 rule farm_geojson:
     """The layout in longitude and latitude."""
     input:
-        farm="results/farms/{name}/farm.nc",
+        farm=FARM,
     output:
         geojson="results/farms/{name}/layout.geojson",
     log:
         "results/logs/farms/{name}/geojson.log",
-    benchmark:
-        "results/benchmarks/farms/{name}/geojson.tsv"
-    wildcard_constraints:
-        name=plan.names("farm_geojson"),
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(500),
-        runtime=per_attempt(5),
-    params:
-        code=code_of("farm_geojson"),
+        **LIGHT,
     script:
-        "../../scripts/farm_geojson.py"
+        "../../scripts/farms/geojson.py"
 
 
 rule plot_farm:
     """Layout, wake field, efficiency and energy."""
     input:
-        farm="results/farms/{name}/farm.nc",
-        assessment="results/farms/{name}/assessment.nc",
+        farm=FARM,
+        assessment=rules.farm_assessment.output.nc,
     output:
-        figures=outputs.files("results/farms/{name}", outputs.FARM_PLOTS, "png"),
+        figures("results/farms/{name}", "layout wake_field efficiency energy"),
     log:
         "results/logs/farms/{name}/plot.log",
-    benchmark:
-        "results/benchmarks/farms/{name}/plot.tsv"
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(600),
-        runtime=per_attempt(5),
-    params:
-        code=code_of("plot_farm"),
+        **LIGHT,
     script:
-        "../../scripts/plot_farm.py"
+        "../../scripts/farms/plot.py"
 
 
 rule plot_convergence:
     """How the search progressed."""
     input:
-        farm="results/farms/{name}/farm.nc",
-        assessment="results/farms/{name}/assessment.nc",
+        farm=FARM,
+        assessment=rules.farm_assessment.output.nc,
     output:
-        figures=["results/farms/{name}/convergence.png"],
+        "results/farms/{name}/convergence.png",
     log:
         "results/logs/farms/{name}/plot_convergence.log",
-    benchmark:
-        "results/benchmarks/farms/{name}/plot_convergence.tsv"
-    wildcard_constraints:
-        name=plan.names("plot_convergence"),
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(600),
-        runtime=per_attempt(5),
-    params:
-        code=code_of("plot_farm"),
+        **LIGHT,
     script:
-        "../../scripts/plot_farm.py"
+        "../../scripts/farms/plot.py"
+
+
+rule shape_samples:
+    """Optimise a farm on each of a few shapes."""
+    input:
+        climate=linked("shape_samples", "site", rules.site_climate.output.nc),
+        turbines=linked("shape_samples", "pool", rules.turbine_pool.output.nc),
+    output:
+        nc="results/land_shapes/{name}/samples/{batch}.nc",
+    log:
+        "results/logs/land_shapes/{name}/samples/{batch}.log",
+    resources:
+        **needs(1000, by_effort("shape_samples", 10)),
+    script:
+        "../../scripts/farms/shape_samples.py"
+
+
+rule shape_surface:
+    """Fit surfaces, and verify the best shape."""
+    input:
+        batches=linked("shape_surface", "batches", rules.shape_samples.output.nc),
+        climate=linked("shape_surface", "site", rules.site_climate.output.nc),
+        turbines=linked("shape_surface", "pool", rules.turbine_pool.output.nc),
+    output:
+        nc="results/land_shapes/{name}/surface.nc",
+        csv="results/land_shapes/{name}/surface.csv",
+    log:
+        "results/logs/land_shapes/{name}/surface.log",
+    resources:
+        **needs(1000, by_effort("shape_surface", 10)),
+    script:
+        "../../scripts/farms/shape_surface.py"
+
+
+rule plot_land_shape:
+    """Contours of the surfaces, and the best and worst farms."""
+    input:
+        rules.shape_surface.output.nc,
+    output:
+        figures("results/land_shapes/{name}", "surface layouts"),
+    log:
+        "results/logs/land_shapes/{name}/plot.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/farms/plot.py"

@@ -1,90 +1,263 @@
-# A market's wind resource, and the turbines that suit it.
+# One optimisation for each wind regime, shared by all markets. Then each market's wind, and the turbines that suit it.
+
+REGIME_TURBINES = rules.turbine_pool.output.nc.format(study="regimes")
+# Either of two rules makes these.
+RESOURCE = {"nc": "results/markets/{name}/resource.nc", "csv": "results/markets/{name}/resource.csv"}
+
+
+rule regime:
+    """The turbine and layout of least cost of energy in every power class."""
+    input:
+        turbines=REGIME_TURBINES,
+        surfaces=linked("regime", "surfaces", rules.cost_surface.output.nc),
+        climate=linked("regime", "site", rules.site_climate.output.nc),
+    output:
+        nc="results/regimes/runs/{index}.nc",
+    log:
+        "results/logs/regimes/runs/{index}.log",
+    resources:
+        **needs(1000, by_effort("regime", 5)),
+    script:
+        "../../scripts/markets/regimes/optimise.py"
+
+
+rule regime_summary:
+    """Fits and trade-offs across regimes."""
+    input:
+        regimes=linked("regime_summary", "regimes", rules.regime.output.nc),
+        turbines=REGIME_TURBINES,
+    output:
+        nc="results/regimes/summary.nc",
+        csv="results/regimes/summary.csv",
+        fits="results/regimes/fits.csv",
+    log:
+        "results/logs/regimes/summary.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/markets/regimes/fits_and_tradeoffs.py"
+
+
+rule regime_curves:
+    """The stored layouts as farm power curves."""
+    input:
+        regimes=linked("regime_curves", "regimes", rules.regime.output.nc),
+        climate=linked("regime_curves", "site", rules.site_climate.output.nc),
+        turbines=REGIME_TURBINES,
+    output:
+        nc="results/regimes/curves.nc",
+    log:
+        "results/logs/regimes/curves.log",
+    resources:
+        **needs(1000, 15),
+    script:
+        "../../scripts/markets/regimes/farm_curves.py"
+
+
+rule regime_uncertainty:
+    """Score those curves again for many draws of cost and wind."""
+    input:
+        curves=rules.regime_curves.output.nc,
+        summary=rules.regime_summary.output.nc,
+    output:
+        nc="results/regimes/uncertainty.nc",
+        csv="results/regimes/uncertainty.csv",
+    log:
+        "results/logs/regimes/uncertainty.log",
+    resources:
+        **needs(1000, 15),
+    script:
+        "../../scripts/markets/regimes/uncertainty.py"
+
+
+rule plot_regimes:
+    """Figures 4 to 11 and 13 to 22 of the 2016 study."""
+    input:
+        summary=rules.regime_summary.output.nc,
+        turbines=REGIME_TURBINES,
+    output:
+        figures("results/regimes/plots", "rayleigh best_class by_speed fits features"),
+        figures("results/regimes/plots", "tradeoffs tradeoff_turbines cost_contour feature_space"),
+    log:
+        "results/logs/regimes/plots.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/markets/regimes/plot.py"
+
+
+rule plot_chances:
+    """Each turbine's chance of being cheapest, by regime."""
+    input:
+        rules.regime_uncertainty.output.nc,
+    output:
+        "results/regimes/plots/chances.png",
+    log:
+        "results/logs/regimes/plot_chances.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/markets/plot_suitability.py"
+
+
+rule synthetic_map:
+    """Draw a wind map of no real place."""
+    output:
+        image=SYNTHETIC["map"][0],
+    log:
+        "results/logs/synthetic/map.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/markets/synthetic_map.py"
 
 
 rule market_resource:
     """Read a map, raster, table or distribution."""
     input:
-        planned_inputs("market_resource"),
+        files=users_files("market_resource"),
     output:
-        nc="results/markets/{name}/resource.nc",
-        csv="results/markets/{name}/resource.csv",
+        **RESOURCE,
     log:
         "results/logs/markets/{name}/resource.log",
-    benchmark:
-        "results/benchmarks/markets/{name}/resource.tsv"
     wildcard_constraints:
         name=plan.names("market_resource"),
-    threads: 1
     resources:
-        mem_mb=memory_for_files("market_resource", 1500, 300, most_mb=8000),
-        runtime=per_attempt(30),
-    params:
-        **planned_params("market_resource"),
+        **needs(by_file_size("market_resource", 1500, 300, most_mb=8000), 30),
     script:
-        "../../scripts/market_resource.py"
+        "../../scripts/markets/resource.py"
 
 
-rule plot_resource:
-    """What was read, beside the original."""
+rule domain_resource:
+    """A WRF domain as a market."""
     input:
-        result="results/markets/{name}/resource.nc",
+        statistics=linked("domain_resource", "shear", rules.shear_statistics.output.nc),
+        files=users_files("domain_resource"),
     output:
-        figures=["results/markets/{name}/resource.png"],
+        **RESOURCE,
     log:
-        "results/logs/markets/{name}/plot_resource.log",
-    benchmark:
-        "results/benchmarks/markets/{name}/plot_resource.tsv"
-    localrule: True
-    threads: 1
+        "results/logs/markets/{name}/resource.log",
+    wildcard_constraints:
+        name=plan.names("domain_resource"),
     resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(5),
-    params:
-        code=code_of("plot_market"),
+        **needs(800, 10),
     script:
-        "../../scripts/plot_market.py"
+        "../../scripts/markets/domain_resource.py"
 
 
 rule market_pems:
     """PES, PEMS and market share of every turbine."""
     input:
-        planned_inputs("market_pems"),
+        resource=RESOURCE["nc"],
+        summary=rules.regime_summary.output.nc,
+        turbines=REGIME_TURBINES,
     output:
         nc="results/markets/{name}/pems.nc",
         csv="results/markets/{name}/pems.csv",
     log:
         "results/logs/markets/{name}/pems.log",
-    benchmark:
-        "results/benchmarks/markets/{name}/pems.tsv"
-    wildcard_constraints:
-        name=plan.names("market_pems"),
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(5),
-    params:
-        **planned_params("market_pems"),
+        **LIGHT,
     script:
-        "../../scripts/market_pems.py"
+        "../../scripts/markets/pems.py"
+
+
+rule market_suitability:
+    """The best turbine in every cell, the supply curve, and intervals on PEMS."""
+    input:
+        resource=RESOURCE["nc"],
+        pems=rules.market_pems.output.nc,
+        curves=rules.regime_curves.output.nc,
+        ranking=rules.regime_uncertainty.output.nc,
+    output:
+        nc="results/markets/{name}/suitability.nc",
+        supply="results/markets/{name}/supply.csv",
+        uncertainty="results/markets/{name}/uncertainty.nc",
+        intervals="results/markets/{name}/uncertainty.csv",
+    log:
+        "results/logs/markets/{name}/suitability.log",
+    resources:
+        **needs(1500, 10),
+    script:
+        "../../scripts/markets/suitability.py"
+
+
+rule suitability_geotiff:
+    """The suitability map for GIS."""
+    input:
+        rules.market_suitability.output.nc,
+    output:
+        tif="results/markets/{name}/suitability.tif",
+    log:
+        "results/logs/markets/{name}/geotiff.log",
+    localrule: True
+    resources:
+        **needs(1500, 5),
+    script:
+        "../../scripts/markets/geotiff.py"
+
+
+rule plot_resource:
+    """What was read, beside the original."""
+    input:
+        RESOURCE["nc"],
+    output:
+        "results/markets/{name}/resource.png",
+    log:
+        "results/logs/markets/{name}/plot_resource.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/markets/plot.py"
 
 
 rule plot_pems:
     """PEMS by turbine and by pair of features."""
     input:
-        result="results/markets/{name}/pems.nc",
+        rules.market_pems.output.nc,
     output:
-        figures=outputs.files("results/markets/{name}", outputs.PEMS_PLOTS, "png"),
+        figures("results/markets/{name}", "pems pems_features"),
     log:
         "results/logs/markets/{name}/plot_pems.log",
-    benchmark:
-        "results/benchmarks/markets/{name}/plot_pems.tsv"
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(600),
-        runtime=per_attempt(5),
-    params:
-        code=code_of("plot_market"),
+        **LIGHT,
     script:
-        "../../scripts/plot_market.py"
+        "../../scripts/markets/plot.py"
+
+
+rule plot_suitability:
+    """The suitability map as a picture."""
+    input:
+        rules.market_suitability.output.nc,
+    output:
+        "results/markets/{name}/suitability.png",
+    log:
+        "results/logs/markets/{name}/plot_suitability.log",
+    localrule: True
+    resources:
+        **needs(1500, 5),
+    script:
+        "../../scripts/markets/plot_suitability.py"
+
+
+rule plot_supply:
+    """The supply curve, and the intervals on PEMS."""
+    input:
+        supply=rules.market_suitability.output.nc,
+        uncertainty=rules.market_suitability.output.uncertainty,
+    output:
+        figures("results/markets/{name}", "supply uncertainty"),
+    log:
+        "results/logs/markets/{name}/plot_supply.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/markets/plot_suitability.py"

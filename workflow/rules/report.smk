@@ -4,19 +4,14 @@
 rule html_report:
     """One self-contained page, with a section for everything that the config ran."""
     input:
-        planned_inputs("html_report"),
+        results=planned_results(apart_from=["turbine_pool", "regime", "shape_samples", "shear_chunk", "html_report"]),
+        files=users_files("html_report"),
     output:
-        html=report(outputs.REPORT, category="Report"),
+        html=report("results/report/index.html", category="Report"),
     log:
         "results/logs/report.log",
-    benchmark:
-        "results/benchmarks/report.tsv"
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(800),
-        runtime=per_attempt(10),
-    params:
-        **planned_params("html_report"),
+        **needs(800, 10),
     script:
         "../../scripts/html_report.py"

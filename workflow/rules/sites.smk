@@ -1,88 +1,97 @@
 # A site's records and wind climate.
 
+# Either of two rules makes these.
+RECORDS = "results/sites/{name}/records.nc"
+
+
+rule synthetic_ndawn:
+    """Draw an NDAWN export of no real station."""
+    output:
+        csv=SYNTHETIC["ndawn"][0],
+    log:
+        "results/logs/synthetic/ndawn.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/sites/synthetic_ndawn.py"
+
 
 rule ndawn_download:
     """Fetch an export once. `update` keeps the file if the job runs again, and the script then fetches nothing."""
     output:
-        csv=update("results/downloads/ndawn_{request}.csv"),
+        csv=update(DOWNLOAD),
     log:
         "results/logs/downloads/{request}.log",
-    benchmark:
-        "results/benchmarks/downloads/{request}.tsv"
     wildcard_constraints:
         request=plan.names("ndawn_download"),
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(500),
-        runtime=per_attempt(30),
+        **needs(500, 30),
     params:
         settings=plan.settings("ndawn_download"),
     script:
-        "../../scripts/ndawn_download.py"
+        "../../scripts/sites/ndawn_download.py"
 
 
 rule site_records:
     """Read a time series."""
     input:
-        planned_inputs("site_records"),
+        files=users_files("site_records"),
     output:
-        nc="results/sites/{name}/records.nc",
+        nc=RECORDS,
     log:
         "results/logs/sites/{name}/records.log",
-    benchmark:
-        "results/benchmarks/sites/{name}/records.tsv"
     wildcard_constraints:
         name=plan.names("site_records"),
-    threads: 1
     resources:
-        mem_mb=memory_for_files("site_records", 600, 25),
-        runtime=per_attempt(15),
-    params:
-        **planned_params("site_records"),
+        **needs(by_file_size("site_records", 600, 25), 15),
     script:
-        "../../scripts/site_records.py"
+        "../../scripts/sites/wind_records.py"
+
+
+rule profile_records:
+    """A point of a profile as a site."""
+    input:
+        points=linked("profile_records", "shear", rules.shear_points.output.nc),
+    output:
+        nc=RECORDS,
+    log:
+        "results/logs/sites/{name}/records.log",
+    wildcard_constraints:
+        name=plan.names("profile_records"),
+    resources:
+        **needs(1000, 10),
+    script:
+        "../../scripts/sites/profile_records.py"
 
 
 rule site_climate:
     """The joint distribution of direction and speed."""
     input:
-        planned_inputs("site_climate"),
+        records=linked("site_climate", "records", RECORDS),
+        files=users_files("site_climate"),
     output:
         nc="results/sites/{name}/climate.nc",
         csv="results/sites/{name}/climate.csv",
     log:
         "results/logs/sites/{name}/climate.log",
-    benchmark:
-        "results/benchmarks/sites/{name}/climate.tsv"
-    wildcard_constraints:
-        name=plan.names("site_climate"),
-    threads: 1
     resources:
-        mem_mb=per_attempt(1000),
-        runtime=per_attempt(10),
-    params:
-        **planned_params("site_climate"),
+        **needs(1000, 10),
     script:
-        "../../scripts/site_climate.py"
+        "../../scripts/sites/climate.py"
 
 
 rule plot_site:
     """The wind rose and the fitted speeds."""
     input:
-        result="results/sites/{name}/climate.nc",
+        rules.site_climate.output.nc,
     output:
-        figures=["results/sites/{name}/rose.png"],
+        "results/sites/{name}/rose.png",
     log:
         "results/logs/sites/{name}/plot.log",
-    benchmark:
-        "results/benchmarks/sites/{name}/plot.tsv"
     localrule: True
-    threads: 1
     resources:
-        mem_mb=per_attempt(600),
-        runtime=per_attempt(5),
-    params:
-        code=code_of("plot_site"),
+        **LIGHT,
     script:
-        "../../scripts/plot_site.py"
+        "../../scripts/sites/plot.py"

@@ -3,23 +3,16 @@
 import re
 from collections.abc import Iterable
 from pathlib import PurePath
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from windmatch import limits
+from windmatch.config.mistakes import KeyProblem, plain_mistakes
 from windmatch.errors import suggest
 
 _DECIMAL_COMMA = re.compile(r"[+-]?\d+,\d+")
 _THOUSANDS_COMMA = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}")
-
-
-class KeyProblem(ValueError):
-    """A mistake at one key of the model being checked."""
-
-    def __init__(self, key: str, message: str) -> None:
-        super().__init__(message)
-        self.key = key
 
 
 class Section(BaseModel):
@@ -33,6 +26,22 @@ class Section(BaseModel):
         coerce_numbers_to_str=True,
         use_attribute_docstrings=True,
     )
+
+    def __init__(self, /, **keys: Any) -> None:
+        with plain_mistakes(keys):
+            super().__init__(**keys)
+
+    # Without this mark, pydantic would call it for nested sections too.
+    __init__.__pydantic_base_init__ = True  # type: ignore[attr-defined]
+
+    def __init_subclass__(cls, init: bool = True, **options: Any) -> None:
+        """`init=False` tells type checkers that keys take a config's forms too, such as one path for a list."""
+        super().__init_subclass__(**options)
+
+    @classmethod
+    def model_validate(cls, obj: Any, **options: Any) -> Self:
+        with plain_mistakes(obj):
+            return super().model_validate(obj, **options)
 
     @model_validator(mode="before")
     @classmethod

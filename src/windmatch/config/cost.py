@@ -4,7 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from windmatch.config.base import KeyProblem, NonNegative, Positive, Section, Text
+from windmatch.config.base import NonNegative, Positive, Section, Text
+from windmatch.config.mistakes import KeyProblem
 
 
 class Wages(Section):
@@ -40,7 +41,7 @@ class CostSurface(Section):
         return self
 
 
-class Cost(Section):
+class Cost(Section, init=False):
     """What a farm costs. The defaults are the 2016 study's: capital over 20 years, no O&M, 2002 dollars."""
 
     model: Literal["wtdcs", "response_surface"] = "wtdcs"

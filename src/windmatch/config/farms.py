@@ -5,8 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from windmatch import limits
-from windmatch.config.base import KeyProblem, Positive, Range, Section, Text, Texts
+from windmatch.config.base import Positive, Range, Section, Text, Texts
 from windmatch.config.design import Integration, Optimiser, Spacing, Wake
+from windmatch.config.mistakes import KeyProblem
 from windmatch.errors import InputError
 
 Count = Annotated[int, Field(ge=1, le=limits.FARM_TURBINES)]
@@ -55,7 +56,7 @@ class OtherFarm(Section):
     """That farm's name."""
 
 
-class FarmBase(Section):
+class FarmBase(Section, init=False):
     site: Text
     """A site's name."""
     turbines: Texts | None = None
@@ -69,7 +70,7 @@ class FarmBase(Section):
     integration: Integration = Integration()
 
 
-class Farm(FarmBase):
+class Farm(FarmBase, init=False):
     """A farm to evaluate or design."""
 
     boundary: Boundary | None = None

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from windmatch.config.base import Height, KeyProblem, Positive, Section, ShearExponent, Text, Texts
+from windmatch.config.base import Height, Positive, Section, ShearExponent, Text, Texts
+from windmatch.config.mistakes import KeyProblem
 
 _MOST_CLASSES = 250
 
@@ -86,7 +87,7 @@ class Normal(Section):
     """Standard deviation."""
 
 
-class Resource(Section):
+class Resource(Section, init=False):
     """Where a market's wind comes from."""
 
     height_m: Height
@@ -126,7 +127,7 @@ class Resource(Section):
         return self
 
 
-class Market(Resource):
+class Market(Resource, init=False):
     """A region's land, by mean wind speed."""
 
     potential_gw: Positive | None = None

@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 from windmatch import limits
 from windmatch.config.base import (
     AirDensity,
-    KeyProblem,
     Positive,
     Range,
     Roughness,
@@ -16,12 +15,13 @@ from windmatch.config.base import (
     Turbulence,
 )
 from windmatch.config.design import Integration, Optimiser, Spacing, Wake
+from windmatch.config.mistakes import KeyProblem
 
 REGIME_HEIGHT_M = 80.0
 DEFAULT_RATED_POWER_KW = (600.0, 3600.0)
 
 
-class RegimeFarm(Section):
+class RegimeFarm(Section, init=False):
     """The farm that is optimised in every regime."""
 
     capacity_mw: Positive = 25
@@ -57,7 +57,7 @@ class RegimeFarm(Section):
         return str(self.directions) if named else None
 
 
-class Regimes(RegimeFarm):
+class Regimes(RegimeFarm, init=False):
     """Turns on the optimisations, trade-offs and PEMS. A regime is a mean wind speed at 80 m."""
 
     count: Annotated[int, Field(ge=1, le=limits.SAMPLES)] = 25

@@ -5,7 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from windmatch.config.base import KeyProblem, Section, Text, Texts
+from windmatch.config.base import Section, Text, Texts
+from windmatch.config.mistakes import KeyProblem
 
 _UNIT_SPELLINGS = {
     "ms": "m/s",
@@ -49,7 +50,7 @@ class Columns(Section):
     """Height above ground, in a table with one row for each time and height."""
 
 
-class SeriesKeys(Section):
+class SeriesKeys(Section, init=False):
     start: Date | None = None
     """First day to use, by the file's own clock."""
     end: Date | None = None

@@ -5,7 +5,8 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from windmatch import limits
-from windmatch.config.base import Distinct, Height, KeyProblem, NonNegative, Section, Text, Texts
+from windmatch.config.base import Distinct, Height, NonNegative, Section, Text, Texts
+from windmatch.config.mistakes import KeyProblem
 from windmatch.config.series import SeriesKeys, UtcOffset
 
 GRID_POINT, MAST_POINT = "centre", "mast"
@@ -52,7 +53,7 @@ STUDY_ROTORS = {
 }
 
 
-class ProfileSource(SeriesKeys):
+class ProfileSource(SeriesKeys, init=False):
     """Where the profiles come from."""
 
     source: Texts
@@ -63,7 +64,7 @@ class ProfileSource(SeriesKeys):
     """Hours to drop from the start of each WRF simulation."""
 
 
-class Shear(ProfileSource):
+class Shear(ProfileSource, init=False):
     """Rotor-equivalent wind, shear and jets for a set of rotors."""
 
     rotors: Annotated[dict[Text, Rotor], Distinct, Field(min_length=1, max_length=limits.ROTORS)] = STUDY_ROTORS

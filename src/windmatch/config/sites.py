@@ -7,7 +7,6 @@ from pydantic import Field, model_validator
 from windmatch.config.base import (
     AirDensity,
     Height,
-    KeyProblem,
     Roughness,
     Section,
     ShearExponent,
@@ -15,6 +14,7 @@ from windmatch.config.base import (
     Texts,
     Turbulence,
 )
+from windmatch.config.mistakes import KeyProblem
 from windmatch.config.series import SeriesKeys
 
 NDAWN_URL = "https://ndawn.ndsu.nodak.edu/table.csv"
@@ -38,7 +38,7 @@ class Ndawn(Section):
     """Further attempts after a failure that may pass."""
 
 
-class SiteRecords(SeriesKeys):
+class SiteRecords(SeriesKeys, init=False):
     """Where a site's wind comes from."""
 
     source: Texts | None = None
@@ -52,7 +52,7 @@ class SiteRecords(SeriesKeys):
     """Height of the speeds. Default: 3 for NDAWN, a .tab file's own, and 100 for a profile."""
 
 
-class Site(SiteRecords):
+class Site(SiteRecords, init=False):
     """One place's wind."""
 
     rose: Text | None = None

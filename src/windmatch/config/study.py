@@ -1,20 +1,21 @@
 """The whole config, and the check that its names refer to something."""
 
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Collection
 from typing import Annotated, Any, Self
 
-from pydantic import ValidationError, model_validator
+from pydantic import model_validator
 
-from windmatch.config.base import Distinct, KeyProblem, Name, Section
+from windmatch.config.base import Distinct, Name, Section
 from windmatch.config.cost import Cost
 from windmatch.config.farms import Farm, LandShape, OtherFarm
 from windmatch.config.markets import Market
+from windmatch.config.mistakes import KeyProblem
 from windmatch.config.regimes import Regimes
 from windmatch.config.shear import Shear
 from windmatch.config.sites import Site
 from windmatch.config.turbines import Turbines
 from windmatch.config.uncertainty import Uncertainty
-from windmatch.errors import InputError, suggest
+from windmatch.errors import suggest
 
 
 class Config(Section):
@@ -61,45 +62,3 @@ class Config(Section):
 def _require(key: str, name: str, kind: str, known: Collection[str]) -> None:
     if name not in known:
         raise KeyProblem(key, f"there is no {kind} '{name}'. {suggest(name, known)}")
-
-
-def parse_config(raw: Mapping[str, Any]) -> Config:
-    """Check a config. Every mistake is reported with its key's path."""
-    try:
-        return Config.model_validate(raw)
-    except ValidationError as error:
-        raise InputError("\n".join(dict.fromkeys(_problems(error, raw)))) from None
-
-
-def _problems(error: ValidationError, raw: Mapping[str, Any]) -> Iterator[str]:
-    for problem in error.errors():
-        path, cause = (
-            _path_in(raw, problem["loc"], problem["type"] == "missing"),
-            problem.get("ctx", {}).get("error"),
-        )
-        if isinstance(cause, KeyProblem):
-            path.append(cause.key)
-        if cause is not None:
-            message = str(cause)
-        elif problem["type"] == "missing":
-            message = "is required. Add it."
-        elif problem["type"] in ("model_type", "dict_type"):
-            message = f"must hold keys and values, not {problem['input']!r:.60}"
-        else:
-            message = f"{problem['msg'].removeprefix('Input ')}, not {problem['input']!r:.60}"
-        yield f"{'.'.join(path) or 'config'}: {message}"
-
-
-def _path_in(node: Any, location: tuple[int | str, ...], keep_last: bool) -> list[str]:
-    """The steps of pydantic's location that are the user's own keys, without its names for types."""
-    path = []
-    for depth, step in enumerate(location, start=1):
-        children = {}
-        if isinstance(node, Mapping | list):
-            pairs = node.items() if isinstance(node, Mapping) else enumerate(node)
-            children = {str(key).strip().casefold(): child for key, child in pairs}
-        key = str(step).strip().casefold()
-        if key in children or (keep_last and depth == len(location)):
-            path.append(str(step))
-            node = children.get(key)
-    return path

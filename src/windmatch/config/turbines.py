@@ -7,7 +7,7 @@ from windmatch.config.base import Section, Texts
 BUILTIN = "builtin"
 
 
-class Turbines(Section):
+class Turbines(Section, init=False):
     """Which turbines exist."""
 
     catalogues: Texts = [BUILTIN]

@@ -5,7 +5,8 @@ from typing import Annotated, Self
 from pydantic import Field, model_validator
 
 from windmatch import limits
-from windmatch.config.base import KeyProblem, Range, Section
+from windmatch.config.base import Range, Section
+from windmatch.config.mistakes import KeyProblem
 
 Spread = Annotated[float, Field(ge=0, le=0.9)]
 

@@ -9,7 +9,7 @@ import shapely
 from windmatch.arrays import Floats
 from windmatch.compiled import leaf
 from windmatch.errors import InfeasibleError
-from windmatch.physics.land import Land
+from windmatch.physics.farms.land import Land
 
 # Kept from the boundary and added to every spacing, so that rounding never makes a layout infeasible.
 MARGIN_M = 1e-3

@@ -13,7 +13,7 @@ import numpy as np
 
 from windmatch.arrays import Floats, Ints
 from windmatch.compiled import inlined, kernel, leaf
-from windmatch.physics.series import arccos
+from windmatch.physics.branchless import arccos
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 from windmatch.physics.wake.models import ADDS_LINEARLY
 from windmatch.physics.wind import Air, Wind

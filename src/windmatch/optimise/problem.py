@@ -11,7 +11,7 @@ from windmatch.errors import InfeasibleError
 from windmatch.optimise.goal import Goal
 from windmatch.optimise.outline import MARGIN_M, Outline
 from windmatch.optimise.starts import pack
-from windmatch.physics.land import Land, spacing_in_diameters
+from windmatch.physics.farms.land import Land, spacing_in_diameters
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 
 # A fitted climate is searched on these steps. Layouts are chosen and reported on its own, finer ones.

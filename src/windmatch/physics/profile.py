@@ -24,6 +24,11 @@ def power_law(reference_height_m: float, exponent: float) -> Profile:
     return lambda z: (z / reference_height_m) ** exponent
 
 
+def profile_law(reference_height_m: float, roughness_m: float, exponent: float | None) -> Profile:
+    """The power law if there is an exponent, else the log law."""
+    return log_law(reference_height_m, roughness_m) if exponent is None else power_law(reference_height_m, exponent)
+
+
 def disc_quadrature(nodes: int) -> tuple[Floats, Floats]:
     """Heights in radii above the hub, and area weights that sum to 1 (Gauss–Chebyshev of the second kind)."""
     angle = np.pi * np.arange(1, nodes + 1) / (nodes + 1)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from windmatch.arrays import Floats, Ints
-from windmatch.physics.power_curve import STANDARD_AIR_DENSITY
 from windmatch.physics.profile import DEFAULT_ROUGHNESS_M, MeasuredProfile, Profile
+from windmatch.physics.turbines.power_curve import STANDARD_AIR_DENSITY
 
 # The speeds that the 2016 study samples.
 _SOBOL_SPEEDS_MS = (3.0, 25.0)

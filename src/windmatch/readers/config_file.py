@@ -7,7 +7,7 @@ from typing import Any
 import yaml
 
 from windmatch import limits
-from windmatch.config.study import Config, parse_config
+from windmatch.config.study import Config
 from windmatch.errors import InputError
 from windmatch.readers.text import read_text
 
@@ -43,7 +43,7 @@ def load_config(*paths: str | Path, overrides: Mapping[str, Any] | None = None) 
     for layer in [*(_read_yaml(Path(path)) for path in paths), overrides or {}]:
         raw = _merged(raw, layer)
     try:
-        return parse_config(raw)
+        return Config.model_validate(raw)
     except InputError as error:
         raise in_config(paths, error) from None
 

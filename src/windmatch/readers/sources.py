@@ -12,6 +12,7 @@ SYNTHETIC = {
     "ndawn": ["results/synthetic/synthetic_ndawn.csv"],
     "wrf": [f"results/synthetic/synthetic_wrfout_d01_2008-{month}-10" for month in ("01", "04", "07", "10")],
 }
+DOWNLOAD = "results/downloads/ndawn_{request}.csv"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".txt", ".dat")
 # Files beside a raster that change how it is read.
 _SIDECARS = (".prj", ".tfw", ".jgw", ".pgw", ".wld", ".hdr")

@@ -16,11 +16,11 @@ _DISTRIBUTIONS = {"PIL": "pillow", "sklearn": "scikit-learn", "yaml": "pyyaml"}
 
 @cache
 def code_fingerprint(script: str) -> str:
-    """A hash of a script, the library modules that it reaches, and the versions of the packages they import.
+    """A hash of a file in scripts/, the library modules that it reaches, and the versions of the packages they import.
 
     It is taken from syntax trees, so comments, docstrings and formatting do not count.
     """
-    reached, waiting, packages = {}, [PROJECT / "scripts" / f"{script}.py"], set()
+    reached, waiting, packages = {}, [PROJECT / "scripts" / script], set()
     while waiting:
         if (path := waiting.pop()) in reached:
             continue

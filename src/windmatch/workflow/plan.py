@@ -1,4 +1,4 @@
-"""A checked config, turned into each job's input files and settings before any job starts."""
+"""A checked config, turned into each job's settings, links and users' files before any job starts."""
 
 import json
 import re
@@ -17,14 +17,14 @@ _SHELL_SIGNS = r"$`'\"\\"
 
 @dataclass(frozen=True)
 class Job:
-    """`files` are the user's; `results` are other jobs', by the name that the script knows them by.
+    """`files` are the user's. `links` name the other jobs that the config ties this one to, such as a farm's site.
 
     `work` is the job's size against a typical one of its rule, from which its run time is asked for.
     """
 
-    settings: Mapping[str, Any]
+    settings: Mapping[str, Any] = field(default_factory=dict)
     files: Sequence[str] = ()
-    results: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
+    links: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     work: float = 1.0
 
     def megabytes(self) -> float:
@@ -37,15 +37,19 @@ class Plan:
 
     config: Config
     jobs: dict[str, dict[str, Job]] = field(default_factory=dict)
-    targets: list[str] = field(default_factory=list)
-    # Snakemake sees no change behind a missing file, so the default target asks for these too.
-    intermediates: list[str] = field(default_factory=list)
+    # Rules whose jobs run only if another needs them, or they are asked for by name.
+    on_request: set[str] = field(default_factory=set)
 
-    def add(self, rule: str, name: str, job: Job, *targets: str) -> None:
+    def add(self, rule: str, name: str, job: Job, then: Sequence[str] = ()) -> None:
+        """`then` are rules with no settings of their own, such as plots, that also get a job of this name."""
         self.jobs.setdefault(rule, {})[name] = job
-        self.targets += targets
-        for paths in job.results.values():
-            self.intermediates += [paths] if isinstance(paths, str) else paths
+        for follower in then:
+            self.add(follower, name, Job())
+
+    def results(self, rule: str, outputs: Sequence[str]) -> list[str]:
+        """A rule's outputs for every job that the study runs unasked."""
+        names = {} if rule in self.on_request else self.jobs.get(rule, {})
+        return [_filled(output, name) for name in names for output in outputs]
 
     def job(self, rule: str, wildcards: Sequence[str]) -> Job:
         try:
@@ -53,17 +57,14 @@ class Plan:
         except KeyError:
             raise InputError(f"The config asks for no {rule} of '{'/'.join(wildcards)}'. Add its section.") from None
 
-    def inputs(self, rule: str, ancient: Callable[[str], str]) -> Callable[[Any], dict[str, Any]]:
-        """A rule's input function. The times of users' files are ignored, since `contents` watches them."""
+    def linked(self, rule: str, link: str, result: str) -> Callable[[Any], str | list[str]]:
+        """An input function: `result` of the job or jobs that this rule's job has under `link`, if any."""
 
-        def inputs_of(wildcards: Sequence[str]) -> dict[str, Any]:
-            job = self.job(rule, wildcards)
-            return {
-                **job.results,
-                "files": [file if is_generated(file) else ancient(file) for file in job.files],
-            }
+        def paths(wildcards: Sequence[str]) -> str | list[str]:
+            names = self.job(rule, wildcards).links.get(link, [])
+            return _filled(result, names) if isinstance(names, str) else [_filled(result, name) for name in names]
 
-        return inputs_of
+        return paths
 
     def settings(self, rule: str) -> Callable[[Any], str]:
         """JSON, because Snakemake sees no change in other objects. The models fix the order of its keys."""
@@ -85,3 +86,9 @@ class Plan:
     def names(self, rule: str) -> str:
         """A pattern for the first wildcard, which matches only what the config names."""
         return "|".join(sorted({re.escape(name.split("/")[0]) for name in self.jobs.get(rule, {})})) or "(?!)"
+
+
+def _filled(pattern: str, name: str) -> str:
+    """A rule's output, with its wildcards taken from a job's name."""
+    wildcards = re.findall(r"{(\w+)}", str(pattern))
+    return str(pattern).format(**dict(zip(wildcards, name.split("/", len(wildcards) - 1), strict=False)))

@@ -7,16 +7,15 @@ from typing import Any
 from windmatch.errors import InputError
 from windmatch.locations import PACKAGE, PROJECT
 from windmatch.readers.config_file import in_config, load_config
-from windmatch.workflow.outputs import REPORT, files
 from windmatch.workflow.plan import Job, Plan
-from windmatch.workflow.plan_cost import plan_cost
-from windmatch.workflow.plan_farms import plan_farms, plan_land_shapes
-from windmatch.workflow.plan_markets import plan_markets
-from windmatch.workflow.plan_shear import plan_shear
-from windmatch.workflow.plan_sites import plan_sites
-from windmatch.workflow.plan_turbines import Pools
+from windmatch.workflow.plans.farms import plan_farms, plan_land_shapes
+from windmatch.workflow.plans.markets import plan_markets
+from windmatch.workflow.plans.shear import plan_shear
+from windmatch.workflow.plans.sites import plan_sites
+from windmatch.workflow.plans.turbines import Pools, plan_cost_surface
 
 _DEFAULT_CONFIG = Path("config/config.yaml")
+_SOURCE_RULES = ("synthetic_map", "synthetic_ndawn", "synthetic_wrf")
 _TEMPLATE = PACKAGE / "report" / "page" / "index.html.jinja"
 
 
@@ -25,22 +24,22 @@ def plan_study(config_files: Sequence[str | Path], overrides: Mapping[str, Any] 
     paths = list(config_files) or [_DEFAULT_CONFIG if _DEFAULT_CONFIG.exists() else PROJECT / _DEFAULT_CONFIG]
     plan = Plan(load_config(*paths, overrides=overrides))
     try:
-        pools, pricing = Pools(plan), plan_cost(plan)
-        plan_markets(plan, pools, pricing)
+        pools = Pools(plan)
+        plan_cost_surface(plan)
+        plan_markets(plan, pools)
         plan_sites(plan)
         plan_shear(plan)
-        plan_farms(plan, pools, pricing)
+        plan_farms(plan, pools)
         plan_land_shapes(plan, pools)
     except InputError as error:
         raise in_config(paths, error) from None
-    if (
-        plan.config.regimes
-        or plan.config.farms
-        or plan.config.land_shapes
-        or not plan.targets
-        or "turbines" in plan.config.model_fields_set
-    ):
-        plan.targets += files("results/turbines", ["catalogue"], "nc", "csv")
-    shown = sorted(plan.targets)
-    plan.add("html_report", "", Job({"results": shown}, [str(_TEMPLATE)], {"results": shown}), REPORT)
+    config = plan.config
+    uses_turbines = config.regimes or config.farms or config.land_shapes or "turbines" in config.model_fields_set
+    if not uses_turbines and (config.markets or config.sites or config.shear or "cost_surface" not in plan.on_request):
+        plan.on_request.add("catalogue")
+    for rule in _SOURCE_RULES:
+        plan.add(rule, "", Job())
+    plan.on_request |= {*_SOURCE_RULES, "ndawn_download"}
+    shown = {rule: sorted(jobs) for rule, jobs in sorted(plan.jobs.items()) if rule not in plan.on_request}
+    plan.add("html_report", "", Job(shown, [str(_TEMPLATE)]))
     return plan

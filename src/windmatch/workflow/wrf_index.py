@@ -9,8 +9,8 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+from windmatch.readers.shear.wrf.run import Header
 from windmatch.readers.text import is_netcdf
-from windmatch.readers.wrf.run import Header
 from windmatch.workflow.fingerprint import code_fingerprint
 
 _INDEX = Path(".snakemake/windmatch/wrf_headers.json")
@@ -37,13 +37,13 @@ def headers_of(paths: Sequence[str]) -> dict[str, Header | None]:
 
 def _state(path: str) -> str:
     status = Path(path).stat()
-    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {code_fingerprint('shear_chunk')}"
+    return f"{status.st_size} {status.st_mtime_ns} {status.st_ctime_ns} {code_fingerprint('shear/chunk.py')}"
 
 
 def _read(path: Path) -> dict[str, Any] | None:
     if not is_netcdf(path):
         return None
-    from windmatch.readers.wrf.file import read_header
+    from windmatch.readers.shear.wrf.file import read_header
 
     return asdict(header) if (header := read_header(path)) else None
 

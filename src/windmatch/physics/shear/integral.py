@@ -10,7 +10,7 @@ import numpy as np
 
 from windmatch.arrays import Floats
 from windmatch.compiled import inlined, kernel
-from windmatch.physics.series import greater, lesser
+from windmatch.physics.branchless import greater, lesser
 
 # Single precision doubles the vector lanes. Every constant must be single too, or it widens the whole loop.
 F = np.float32

@@ -4,7 +4,7 @@ import numpy as np
 
 from windmatch.arrays import Floats
 from windmatch.compiled import kernel
-from windmatch.physics.series import greater, lesser
+from windmatch.physics.branchless import greater, lesser
 
 CEILING_M = 560.0
 _PROMINENCE = 0.2

@@ -11,9 +11,9 @@ import xarray as xr
 from windmatch.arrays import Floats, Ints
 from windmatch.config.design import Wake
 from windmatch.errors import InputError
-from windmatch.physics.power_curve import SPEED_GRID, STANDARD_AIR_DENSITY, at_air_density, power_coefficient
 from windmatch.physics.profile import speed_over_rotor
-from windmatch.physics.thrust import ideal_thrust
+from windmatch.physics.turbines.power_curve import SPEED_GRID, STANDARD_AIR_DENSITY, at_air_density, power_coefficient
+from windmatch.physics.turbines.thrust import ideal_thrust
 from windmatch.physics.wake.models import IEA37_GROWTH, MODELS, strength
 from windmatch.physics.wake.solver import Setting, solve, solve_many
 from windmatch.physics.wind import Air, Wind

@@ -3,7 +3,7 @@
 import math
 
 from windmatch.compiled import inlined
-from windmatch.physics.series import arccos, decay
+from windmatch.physics.branchless import arccos, decay
 
 
 @inlined

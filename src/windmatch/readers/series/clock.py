@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from windmatch.arrays import Bools, Floats
+from windmatch.caveat import Caveat
 from windmatch.config.series import SeriesKeys
 from windmatch.errors import InputError
 from windmatch.readers.series.columns import words
@@ -31,7 +32,7 @@ class Clock(NamedTuple):
     local: Times
     offset_h: Floats
     closes: bool = False
-    caveat: str | None = None
+    caveat: Caveat | None = None
 
     @property
     def utc(self) -> Times:
@@ -86,7 +87,11 @@ def read_clock(table: Table, columns: dict[str, int], keys: SeriesKeys, notes: s
     offset[unstated] = next(hours for hours in (keys.clock_offset_h, stated, 0.0) if hours is not None)
     has_hours = (local - local.astype("datetime64[D]")).any()
     if unstated.any() and has_hours and keys.clock_offset_h is None and stated is None:
-        caveat = "The file states no time zone, so its times are taken as UTC. Give clock_offset_h if they are not."
+        caveat = Caveat(
+            "wind",
+            "time zone assumed",
+            "The file states no time zone, so its times are taken as UTC. Give clock_offset_h if they are not.",
+        )
     return Clock(local, offset, closes, caveat)
 
 
@@ -99,7 +104,9 @@ def hourly_clock(year: int, hours: int, keys: SeriesKeys) -> Clock:
     times = pd.date_range(f"{year}-01-01", periods=count, freq=f"{step}s")
     if hours % 8760 == 0:
         times = times[~((times.month == 2) & (times.day == 29))]
-    caveat = f"The file has no time stamps: its rows are taken to run evenly from 1 January {year}."
+    caveat = Caveat(
+        "wind", "times assumed", f"The file has no time stamps: its rows are taken to run evenly from 1 January {year}."
+    )
     return Clock(
         times[:hours].values.astype("datetime64[s]"), np.full(hours, keys.clock_offset_h or 0.0), False, caveat
     )

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from windmatch.arrays import Floats
+from windmatch.caveat import Caveat
 from windmatch.config.series import SeriesKeys
 from windmatch.errors import InputError, listing, suggest
 from windmatch.readers.numbers import MISSING, is_number, parse_number
@@ -38,7 +39,7 @@ class WindTable:
     sensors: list[Sensor]
     notes: str
     counts: Counter[str] = field(default_factory=Counter)
-    caveats: list[str] = field(default_factory=list)
+    caveats: list[Caveat] = field(default_factory=list)
 
     def of(self, quantity: str) -> list[Sensor]:
         return [sensor for sensor in self.sensors if sensor.quantity == quantity]
@@ -54,7 +55,7 @@ class WindTable:
             problem = table.error(unreadable[0], f"{sensor.name} is '{cells[unreadable[0]]}', which is not a number.")
             if len(unreadable) > max(_MOST_UNREADABLE * len(cells), 1):
                 raise InputError(f"{problem} Nor are {len(unreadable) - 1} more. Correct them, or name another column.")
-            self.caveats.append(f"{problem} It counts as missing.")
+            self.caveats.append(Caveat("wind", "unreadable value", f"{problem} It counts as missing."))
         values = np.array([parsed[cell] for cell in cells], float)
         values[np.isin(values, _MISSING_MARKS)] = np.nan
         if (column := table.find(f"{sensor.name} Flag")) is not None:

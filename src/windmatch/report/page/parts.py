@@ -8,7 +8,8 @@ from typing import Any, NamedTuple
 
 import xarray as xr
 
-from windmatch.metadata import is_synthetic, warnings_of
+from windmatch.caveat import Caveat, Subject
+from windmatch.metadata import caveats_of, is_synthetic
 from windmatch.store import open_result
 
 
@@ -32,20 +33,21 @@ class Table(NamedTuple):
 
 @dataclass
 class Group:
-    """Pictures and tables, with the warnings that apply to all of them."""
+    """Pictures and tables, with the caveats that affect them. `subjects` are those that belong here above all."""
 
     heading: str
-    warnings: Sequence[str]
+    caveats: Sequence[Caveat]
     items: Sequence[Picture | Table | None]
+    subjects: Collection[Subject] = ()
 
 
 @dataclass
 class Section:
-    """The first finding is the answer, and is repeated at the top of the page with `warnings`."""
+    """The first finding is the answer, and is repeated at the top of the page with marks for `caveats`."""
 
     title: str
     findings: list[str]
-    warnings: Sequence[str]
+    caveats: Sequence[Caveat]
     groups: list[Group]
     files: list[Path]
     synthetic: bool = False
@@ -69,7 +71,7 @@ class Folder:
 
     def section(self, title: str, findings: list[str], result: xr.Dataset, groups: list[Group]) -> Section:
         files = sorted(path for path in self.made if path.parent == self.path and path.suffix != ".png")
-        return Section(title, findings, warnings_of(result), groups, files, is_synthetic(result))
+        return Section(title, findings, caveats_of(result), groups, files, is_synthetic(result))
 
 
 def table(caption: str, columns: Mapping[str, tuple[Any, str]]) -> Table:
@@ -84,9 +86,9 @@ def _cell(value: Any, form: str) -> Cell:
     return Cell(format(float(value), form), float(value)) if math.isfinite(value) else Cell("–", -math.inf)
 
 
-def apart_from_cost(result: xr.Dataset) -> list[str]:
-    """The warnings that bear on wind and energy."""
-    return [warning for warning in warnings_of(result) if not warning.startswith(("Cost", "Some costs"))]
+def apart_from_cost(result: xr.Dataset) -> list[Caveat]:
+    """The caveats that bear on wind and energy."""
+    return [caveat for caveat in caveats_of(result) if caveat.subject != "cost"]
 
 
 def joined(phrases: Sequence[str]) -> str:

@@ -10,11 +10,14 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from PIL import Image
 
 from windmatch import __version__
-from windmatch.report.page.costs import catalogue_section, cost_surface_section
-from windmatch.report.page.farms import farm_section, land_shape_section
-from windmatch.report.page.markets import market_section, regimes_section
+from windmatch.report.farms.sections import farm_section, land_shape_section
+from windmatch.report.markets.regimes.section import regimes_section
+from windmatch.report.markets.section import market_section
+from windmatch.report.page.notes import Notes
 from windmatch.report.page.parts import Folder, Picture, Section
-from windmatch.report.page.winds import shear_section, site_section
+from windmatch.report.shear.section import shear_section
+from windmatch.report.sites.section import site_section
+from windmatch.report.turbines.sections import catalogue_section, cost_surface_section
 
 _NAMED = {
     "markets": market_section,
@@ -46,7 +49,9 @@ def render_report(results: Path, files: Iterable[str | Path]) -> str:
         "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
     )
     environment.filters["pixels"] = _pixels
-    return environment.get_template("index.html.jinja").render(sections=sections, version=__version__)
+    return environment.get_template("index.html.jinja").render(
+        sections=sections, notes=Notes(sections), version=__version__
+    )
 
 
 def _pixels(path: Path) -> tuple[int, int]:

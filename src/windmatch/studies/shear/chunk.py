@@ -18,11 +18,11 @@ from windmatch.physics.shear.jets import CEILING_M, find_jets
 from windmatch.physics.shear.rotors import rotor_wind, veer
 from windmatch.physics.shear.statistics import Tally, add_finite
 from windmatch.readers.netcdf import open_netcdf
-from windmatch.readers.profile_form import profiles_dataset
-from windmatch.readers.wrf.columns import ColumnReader, Columns
-from windmatch.readers.wrf.file import WrfFile, read_header
-from windmatch.readers.wrf.geography import Geography
-from windmatch.readers.wrf.run import Step, select_steps
+from windmatch.readers.shear.profile_form import profiles_dataset
+from windmatch.readers.shear.wrf.columns import ColumnReader, Columns
+from windmatch.readers.shear.wrf.file import WrfFile, read_header
+from windmatch.readers.shear.wrf.geography import Geography
+from windmatch.readers.shear.wrf.run import Step, select_steps
 from windmatch.store import slab_writer, write_result
 from windmatch.studies.shear.periods import month_and_hour, rotors_of
 

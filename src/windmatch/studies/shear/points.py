@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from windmatch.arrays import Floats
+from windmatch.caveat import Caveat
 from windmatch.config.shear import Shear
-from windmatch.metadata import describe, variable, warn, warnings_of
+from windmatch.metadata import caveats_of, describe, variable, warn
 from windmatch.physics.shear.integral import Levels
 from windmatch.physics.shear.jets import CEILING_M, find_jets
 from windmatch.physics.shear.profiles import close_gaps
@@ -44,24 +45,44 @@ def point_statistics(profiles: xr.Dataset, shear: Shear) -> xr.Dataset:
         for reduce in (np.fmin.reduce, np.fmax.reduce)
     )
     covered = result["samples"].sum("point").values / profiles["speed"].notnull().any("level").sum().item()
-    return warn(result, *warnings_of(profiles), *coverage_caveats(shear, covered, lowest, highest))
+    return warn(result, *caveats_of(profiles), *coverage_caveats(shear, covered, lowest, highest))
 
 
-def coverage_caveats(shear: Shear, covered: Floats, lowest_m: float, highest_m: float) -> Iterator[str]:
+def coverage_caveats(shear: Shear, covered: Floats, lowest_m: float, highest_m: float) -> Iterator[Caveat]:
     """`covered` is each rotor's share of the profiles, which usually run from `lowest_m` to `highest_m`."""
     rotors, data = rotors_of(shear), f"the data, which run from about {lowest_m:.0f} to {highest_m:.0f} m"
     for name, share, bottom, top in zip(shear.rotors, covered, rotors.bottom, rotors.top, strict=True):
         rotor, beyond = f"Rotor {name} ({bottom:g} to {top:g} m)", bottom < lowest_m - 0.5 or top > highest_m + 0.5
         if shear.extrapolate and beyond:
-            yield f"{rotor} reaches past {data}. The profile is extrapolated by a power law."
+            yield Caveat(
+                "shear",
+                "profile extrapolated",
+                f"{rotor} reaches past {data}. The profile is extrapolated by a power law.",
+            )
         elif share == 0 and not beyond and shear.method == "levels":
-            yield f"{rotor} lies between too few levels for `method: levels`, so its results are NaN."
+            yield Caveat(
+                "shear",
+                "too few levels",
+                f"{rotor} lies between too few levels for `method: levels`, so its results are NaN.",
+            )
         elif share == 0:
-            yield f"{rotor} reaches past {data}, so its results are NaN. Set `extrapolate: true` to extend them."
+            yield Caveat(
+                "shear",
+                "past the data",
+                f"{rotor} reaches past {data}, so its results are NaN. Set `extrapolate: true` to extend them.",
+            )
         elif share < 0.999:
-            yield f"{rotor} reaches past the data in {1 - share:.1%} of the profiles, which are left out for it."
+            yield Caveat(
+                "shear",
+                "past the data",
+                f"{rotor} reaches past the data in {1 - share:.1%} of the profiles, which are left out for it.",
+            )
     if highest_m < 0.8 * CEILING_M:
-        yield f"Jets are sought up to {CEILING_M:g} m, but the data end near {highest_m:.0f} m, so many are missed."
+        yield Caveat(
+            "shear",
+            "jets missed",
+            f"Jets are sought up to {CEILING_M:g} m, but the data end near {highest_m:.0f} m, so many are missed.",
+        )
 
 
 def _analyse(profiles: xr.Dataset, shear: Shear) -> xr.Dataset:
@@ -144,5 +165,8 @@ def without_series(result: xr.Dataset) -> xr.Dataset:
     """What statistics.nc holds where there is no fixed grid. A single mast has no `point` dimension."""
     statistics = result.drop_dims(["time", "level"])
     if result.attrs.get("from_wrf"):
-        return warn(statistics.copy(), "The nest moves, so there are statistics at points only, and none by cell.")
+        return warn(
+            statistics.copy(),
+            Caveat("shear", "moving nest", "The nest moves, so there are statistics at points only, and none by cell."),
+        )
     return statistics.squeeze("point")

@@ -6,12 +6,13 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from windmatch.caveat import Caveat
 from windmatch.config.shear import MAST_POINT, ProfileSource
 from windmatch.errors import InputError, listing
-from windmatch.metadata import describe, warn, warnings_of
-from windmatch.readers.profile_form import join_profiles
-from windmatch.readers.profile_netcdf import read_profile_netcdf
-from windmatch.readers.profile_table import read_profile_table
+from windmatch.metadata import caveats_of, describe, warn
+from windmatch.readers.shear.profile_form import join_profiles
+from windmatch.readers.shear.profile_netcdf import read_profile_netcdf
+from windmatch.readers.shear.profile_table import read_profile_table
 from windmatch.readers.text import is_netcdf
 
 
@@ -25,8 +26,8 @@ def read_profiles(source: ProfileSource) -> xr.Dataset:
         raise InputError(f"{listing(source.source, 2)}: has no time in the period. Check `start` and `end`.")
     profiles = join_profiles(parts).assign_attrs(source="\n".join(source.source))
     if repeats := sum(part.sizes["time"] for part in parts) - profiles.sizes["time"]:
-        warn(profiles, f"{repeats:,} repeated times are counted once.")
-    return warn(_finished(profiles, source), *(message for part in parts for message in warnings_of(part)))
+        warn(profiles, Caveat("wind", "repeated times", f"{repeats:,} repeated times are counted once."))
+    return warn(_finished(profiles, source), *(message for part in parts for message in caveats_of(part)))
 
 
 def join_chunks(chunks: Sequence[xr.Dataset], source: ProfileSource) -> xr.Dataset:
@@ -39,7 +40,14 @@ def join_chunks(chunks: Sequence[xr.Dataset], source: ProfileSource) -> xr.Datas
                 f"points.{name} is outside the domain at all times. It covers {chunks[-1].attrs['extent']}."
             )
         if share:
-            warn(profiles, f"Point {name} is outside the moving nest {share:.0%} of the time, and has no profile then.")
+            warn(
+                profiles,
+                Caveat(
+                    "shear",
+                    "moving nest",
+                    f"Point {name} is outside the moving nest {share:.0%} of the time, and has no profile then.",
+                ),
+            )
     profiles = profiles.dropna("level", how="all", subset=["height"])
     files = [path for chunk in chunks for path in chunk.attrs["source"].splitlines()]
     profiles.attrs.update(

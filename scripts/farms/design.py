@@ -1,0 +1,12 @@
+import json
+
+from windmatch.config.cost import Cost
+from windmatch.config.farms import Farm
+from windmatch.store import open_inputs, write_result
+from windmatch.studies.farms.design import study_farm
+from windmatch.workflow.job import logged
+
+with logged(snakemake.log[0], about=f"farms.{snakemake.wildcards.name}"):
+    settings = json.loads(snakemake.params.settings)
+    results = open_inputs(snakemake.input, "climate", "turbines", "surfaces", "reference")
+    write_result(study_farm(Farm(**settings["farm"]), cost=Cost(**settings["cost"]), **results), snakemake.output.nc)

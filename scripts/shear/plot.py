@@ -1,0 +1,8 @@
+from windmatch.report.shear.plots import PLOTS
+from windmatch.report.style import save_figures
+from windmatch.store import open_result
+from windmatch.workflow.job import logged
+
+with logged(snakemake.log[0]):
+    names = ["alpha_mean", "samples", "terrain"] if snakemake.input.get("grid") else None
+    save_figures(PLOTS, snakemake.output, open_result(snakemake.input[0], names))

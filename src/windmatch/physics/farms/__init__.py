@@ -1,0 +1,1 @@
+"""Land and its shapes."""

@@ -1,0 +1,1 @@
+"""Power curves, thrust and cost."""

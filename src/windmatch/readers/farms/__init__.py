@@ -1,0 +1,1 @@
+"""A farm's land and layout."""

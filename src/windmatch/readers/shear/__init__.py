@@ -1,0 +1,1 @@
+"""Wind profiles, measured or modelled."""

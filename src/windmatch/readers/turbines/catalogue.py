@@ -1,0 +1,166 @@
+"""Turbine catalogues: the built-in one, users' tables and WAsP files."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from windmatch import limits
+from windmatch.config.turbines import BUILTIN
+from windmatch.errors import InputError, suggest
+from windmatch.readers.table import Table, column_key, read_table
+from windmatch.readers.text import looks_garbled
+from windmatch.readers.turbines.builtin import builtin_turbines
+from windmatch.readers.turbines.entry import Curve, TurbineEntry
+from windmatch.readers.turbines.wtg import read_wtg
+
+_SIZES = ("rated_power_kw", "diameter_m", "hub_height_m")
+_SPEEDS = ("cut_in_ms", "rated_speed_ms", "cut_out_ms")
+_OPTIONAL = ("curve", *_SPEEDS, "drivetrain", "price_usd")
+_DRIVETRAINS = ("three-stage", "single-stage", "multi-path", "direct")
+_DRIVETRAIN_SPELLINGS = {column_key(name): name for name in _DRIVETRAINS} | {
+    "directdrive": "direct",
+    "3stage": "three-stage",
+    "geared": "three-stage",
+}
+
+
+def list_turbines(catalogues: Sequence[str | Path]) -> list[TurbineEntry]:
+    """Every turbine in these catalogues. Curve files are not opened."""
+    by_name: dict[str, TurbineEntry] = {}
+    for catalogue in dict.fromkeys(map(str, catalogues)):
+        if catalogue.casefold() == BUILTIN:
+            entries = builtin_turbines()[0]
+        elif catalogue.lower().endswith(".wtg"):
+            entries = read_wtg(Path(catalogue))
+        else:
+            entries = _read_catalogue_table(Path(catalogue))
+        for entry in entries:
+            if earlier := by_name.get(entry.name.casefold()):
+                raise InputError(f"{entry.source}: the name '{entry.name}' is taken by {earlier.source}. Rename one.")
+            by_name[entry.name.casefold()] = entry
+    return list(by_name.values())
+
+
+def select_turbines(
+    entries: Sequence[TurbineEntry],
+    names: Sequence[str] | None = None,
+    rated_power_kw: Sequence[float] | None = None,
+) -> list[TurbineEntry]:
+    """The named turbines within a range of ratings. A model's name stands for all of its hub heights."""
+    chosen = list(entries)
+    if names is not None:
+        known = {name.casefold(): name for entry in entries for name in (entry.name, entry.model)}
+        for name in names:
+            if name.casefold() not in known:
+                raise InputError(f"no catalogue has a turbine '{name}'. {suggest(name, known.values())}")
+        wanted = {name.casefold() for name in names}
+        chosen = [entry for entry in chosen if {entry.name.casefold(), entry.model.casefold()} & wanted]
+    if rated_power_kw is None:
+        return chosen
+    low, high = rated_power_kw
+    if within := [entry for entry in chosen if low <= entry.rated_power_kw <= high]:
+        return within
+    ratings = [entry.rated_power_kw for entry in chosen]
+    raise InputError(
+        f"no turbine is rated from {low:g} to {high:g} kW; these run from {min(ratings):g} to "
+        f"{max(ratings):g} kW. Change rated_power_kw."
+    )
+
+
+def read_curve(path: Path, rated_power_kw: float) -> Curve:
+    """A table of speed_ms, power_kw and optionally ct."""
+    table = read_table(path, ["speed_ms", "power_kw"])
+    speed, power = table.numbers("speed_ms"), table.numbers("power_kw")
+    table.require((speed >= 0) & (speed <= 100), "speed_ms", "must be from 0 to 100 m/s")
+    table.require(power >= -0.05 * rated_power_kw, "power_kw", "a turbine cannot draw that much")
+    ct = None
+    if not np.isnan(table.numbers("ct", optional=True)).all():
+        ct = table.numbers("ct")
+        table.require((ct >= 0) & (ct <= 2), "ct", "must be from 0 to 2")
+    if np.unique(speed).size < 2:
+        raise InputError(f"{path}: a curve needs at least two speeds. Add rows.")
+    if not 0.5 <= power.max() / rated_power_kw <= 1.5:
+        raise InputError(
+            f"{path}: peaks at {power.max():g} kW, but the turbine is rated {rated_power_kw:g} kW. Give both in kW."
+        )
+    # Stable, because a speed may be repeated to draw a step.
+    order = np.argsort(speed, kind="stable") if speed[0] < speed[-1] else np.argsort(-speed, kind="stable")[::-1]
+    return Curve(speed[order], np.maximum(power[order], 0), None if ct is None else ct[order])
+
+
+def _read_catalogue_table(path: Path) -> list[TurbineEntry]:
+    table = read_table(path, ["name", *_SIZES])
+    if len(table) > limits.CATALOGUE_TURBINES:
+        raise InputError(f"{path}: has more than the limit of {limits.CATALOGUE_TURBINES:,} turbines.")
+    _refuse_misspelt_columns(table)
+    names, curves = table.text("name"), table.text("curve", optional=True)
+    rating, diameter, height = (table.numbers(column) for column in _SIZES)
+    speeds = np.column_stack([table.numbers(column, optional=True) for column in _SPEEDS])
+    price = table.numbers("price_usd", optional=True)
+    table.require(map(bool, names), "name", "every turbine needs one")
+    table.require((not looks_garbled(name) for name in names), "name", "seems garbled. Save the file as UTF-8")
+    table.require((diameter > 0) & (diameter <= 500), "diameter_m", "must be above 0 and at most 500 m")
+    table.require((height > diameter / 2) & (height <= 500), "hub_height_m", "must clear the rotor's radius")
+    watts_per_m2 = 1000 * rating / (math.pi / 4 * diameter**2)
+    table.require((watts_per_m2 > 20) & (watts_per_m2 < 5000), "rated_power_kw", "in kW that fits no such rotor")
+    table.require(~(price <= 0), "price_usd", "must be above 0, or empty")
+    entries = []
+    for row, name in enumerate(names):
+        cut_in, rated_speed, cut_out = (None if math.isnan(value) else float(value) for value in speeds[row])
+        given = speeds[row][np.isfinite(speeds[row])]
+        if not curves[row] and given.size < len(_SPEEDS):
+            raise table.error(row, f"'{name}' needs a curve, or all of {', '.join(_SPEEDS)}.")
+        if np.any(np.diff(given) <= 0) or np.any(given < 0):
+            raise table.error(row, f"the speeds of '{name}' must rise: {' < '.join(_SPEEDS)}.")
+        entries.append(
+            TurbineEntry(
+                name=name,
+                model=name,
+                rated_power_kw=float(rating[row]),
+                diameter_m=float(diameter[row]),
+                hub_height_m=float(height[row]),
+                source=f"{path}, line {table.lines[row]}",
+                curve=_curve_path(table, row, curves[row]),
+                cut_in_ms=cut_in,
+                rated_speed_ms=rated_speed,
+                cut_out_ms=cut_out,
+                drivetrain=_drivetrain(table, row),
+                price_usd=None if math.isnan(price[row]) else float(price[row]),
+                catalogue=path,
+            )
+        )
+    return entries
+
+
+def _refuse_misspelt_columns(table: Table) -> None:
+    """Other columns are welcome, but a near miss of an optional one would be ignored in silence."""
+    from difflib import get_close_matches
+
+    absent = {column_key(name): name for name in _OPTIONAL if table.find(name) is None}
+    known = set(map(column_key, ["name", *_SIZES, *_OPTIONAL]))
+    for cell in table.header:
+        if column_key(cell) not in known and (near := get_close_matches(column_key(cell), absent, 1, 0.75)):
+            raise InputError(f"{table.path}: the column '{cell}' is not read. Did you mean '{absent[near[0]]}'?")
+
+
+def _curve_path(table: Table, row: int, cell: str) -> Path | None:
+    if not cell:
+        return None
+    path = table.path.parent / cell.replace("\\", "/")
+    if path.is_file():
+        return path
+    # Windows and macOS ignore letter case in file names.
+    alike = [other for other in path.parent.glob("*") if other.name.casefold() == path.name.casefold()]
+    if len(alike) != 1:
+        raise table.error(row, f"there is no curve file {path}. Its path starts at the catalogue's folder.")
+    return alike[0]
+
+
+def _drivetrain(table: Table, row: int) -> str | None:
+    column = table.find("drivetrain")
+    cell = "" if column is None else table.rows[row][column]
+    if cell and column_key(cell) not in _DRIVETRAIN_SPELLINGS:
+        raise table.error(row, f"'{cell}' is not a drivetrain. {suggest(cell, _DRIVETRAINS)}")
+    return _DRIVETRAIN_SPELLINGS.get(column_key(cell))

@@ -1,0 +1,61 @@
+"""WAsP wind turbine generator (.wtg) files."""
+
+import re
+from pathlib import Path
+from xml.etree import ElementTree
+
+import numpy as np
+
+from windmatch.errors import InputError
+from windmatch.readers.text import read_text
+from windmatch.readers.turbines.entry import Curve, TurbineEntry, name_at_height
+
+_RATING_IN_NAME = re.compile(r"(\d+(?:\.\d+)?)\s*([kM])W")
+_RATING_MATCHES_CURVE_WITHIN = 0.05
+
+
+def read_wtg(path: Path) -> list[TurbineEntry]:
+    """The turbine at each suggested hub height, with the table nearest to standard air density.
+
+    The model is named after the file. Its rating is the one in its description, else the curve's peak.
+    """
+    try:
+        root = ElementTree.fromstring(re.sub(r"^\s*<\?xml.*?\?>", "", read_text(path)))
+        tables = root.findall(".//{*}PerformanceTable")
+        if not tables:
+            raise ValueError("it has no PerformanceTable")
+        curve = _curve(min(tables, key=lambda table: abs(_air_density(table) - 1.225)))
+        diameter = float(root.attrib["RotorDiameter"])
+        heights = sorted({float(height.text or "") for height in root.findall(".//{*}SuggestedHeights/{*}Height")})
+    except (ElementTree.ParseError, KeyError, ValueError) as error:
+        problem = f"it has no {error}" if isinstance(error, KeyError) else error
+        raise InputError(f"{path}: is not a readable WAsP .wtg file ({problem}). Export it again.") from error
+    if not heights or not 0 < diameter / 2 < heights[0]:
+        raise InputError(f"{path}: suggests no hub height that clears the rotor. Add one under SuggestedHeights.")
+    rating = peak = float(curve.power.max())
+    if stated := _RATING_IN_NAME.search(root.get("Description", "")):
+        kilowatts = float(stated[1]) * (1000 if stated[2] == "M" else 1)
+        rating = kilowatts if abs(kilowatts - peak) <= _RATING_MATCHES_CURVE_WITHIN * peak else peak
+    return [
+        TurbineEntry(name_at_height(path.stem, h), path.stem, rating, diameter, h, str(path), curve, catalogue=path)
+        for h in heights
+    ]
+
+
+def _air_density(table: ElementTree.Element) -> float:
+    return float(table.get("AirDensity", "1.225"))
+
+
+def _curve(table: ElementTree.Element) -> Curve:
+    keys = ("WindSpeed", "PowerOutput", "ThrustCoEfficient")
+    rows = sorted([float(point.attrib[key]) for key in keys] for point in table.findall(".//{*}DataPoint"))
+    if len(rows) < 2 or not np.isfinite(rows).all() or max(row[1] for row in rows) <= 0:
+        raise ValueError("its table has no power curve")
+    speed, watts, ct = np.array(rows).T
+    low, high = speed[0], speed[-1]
+    if (strategy := table.find("{*}StartStopStrategy")) is not None:
+        low = max(low, float(strategy.get("LowSpeedCutIn", low)))
+        high = float(strategy.get("HighSpeedCutOut", high))
+    running = np.unique([low, *speed[(speed > low) & (speed < high)], high])
+    power = np.maximum(np.interp(running, speed, watts), 0) / 1000
+    return Curve(running, power, np.interp(running, speed, ct), _air_density(table))

@@ -1,0 +1,1 @@
+"""Farms and shapes of land, as shown and exported."""

@@ -1,0 +1,36 @@
+"""Where on the page each warning stands. It is written out once, and marked wherever else it applies."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+from windmatch.caveat import Caveat
+from windmatch.report.page.parts import Group, Section
+
+
+class Note(NamedTuple):
+    anchor: str
+    label: str
+    text: str
+    home: Group
+
+
+class Notes:
+    """Of the groups that a warning affects, its home is the first whose subject it is, or else the first of all."""
+
+    def __init__(self, sections: Sequence[Section]) -> None:
+        affected = [(caveat, group) for section in sections for group in section.groups for caveat in group.caveats]
+        homes: dict[str, Group] = {}
+        for caveat, group in sorted(affected, key=lambda pair: pair[0].subject not in pair[1].subjects):
+            homes.setdefault(caveat.text, group)
+        in_order = {caveat.text: caveat.kind for caveat, group in affected if homes[caveat.text] is group}
+        self.by_text = {
+            text: Note(f"warning-{number}", kind[0].upper() + kind[1:], text, homes[text])
+            for number, (text, kind) in enumerate(in_order.items(), start=1)
+        }
+
+    def written_in(self, group: Group) -> list[Note]:
+        return [note for note in self.by_text.values() if note.home is group]
+
+    def marks(self, caveats: Iterable[Caveat], apart_from: Group | None = None) -> list[Note]:
+        notes = (self.by_text[text] for text in dict.fromkeys(caveat.text for caveat in caveats))
+        return [note for note in notes if note.home is not apart_from]

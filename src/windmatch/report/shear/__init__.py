@@ -1,0 +1,1 @@
+"""Shear, as shown."""

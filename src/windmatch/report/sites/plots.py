@@ -1,0 +1,65 @@
+"""Plots of a site's climate."""
+
+import numpy as np
+import xarray as xr
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from windmatch.physics.sites.distribution import by_sector
+from windmatch.report import style
+
+_SECTORS = 24
+
+
+def compass(figure: Figure, *place: int) -> Axes:
+    axes = figure.add_subplot(*place, projection="polar", theta_offset=np.pi / 2, theta_direction=-1)
+    axes.set_xticks(np.radians([0, 90, 180, 270]), ["N", "E", "S", "W"])
+    axes.yaxis.set_major_locator(MaxNLocator(3))
+    axes.tick_params(axis="y", labelsize=8)
+    return axes
+
+
+def plot_rose(climate: xr.Dataset) -> Figure:
+    figure = Figure(figsize=(style.WIDTH_IN, 4), layout="constrained")
+    speed, probability = climate["speed"].values, climate["probability"].values
+    highest = speed[min(int(np.searchsorted(probability.sum(axis=0).cumsum(), 0.999)), speed.size - 1)]
+    has_direction = np.isfinite(climate["direction"].values).all()
+    if has_direction:
+        _draw_rose(compass(figure, 1, 2, 1), climate, highest)
+    axes = figure.add_subplot(1, 2, 2) if has_direction else figure.add_subplot()
+    if "fitted_speeds" in climate:
+        starts = np.arange(0, speed.size, max(round(highest / speed[1] / 25), 1))
+        width = (starts[1] - starts[0]) * speed[1]
+        observed = np.add.reduceat(climate["observed_speeds"].values, starts) / width
+        axes.bar(speed[starts] - speed[1] / 2, observed, width, align="edge", color="#d0d0d0", label="Observed")
+        for name, dashes in zip(climate["fit"].values, ("-", "--", ":"), strict=True):
+            axes.plot(speed[1:], climate["fitted_speeds"].sel(fit=name)[1:] / speed[1], dashes, label=name.capitalize())
+        axes.set(ylabel="Probability per m/s", xlim=(0, 1.05 * highest + 0.1))
+        axes.legend()
+    else:
+        axes.vlines(speed, 0, probability.sum(axis=0), linewidth=3)
+        axes.set(ylabel="Probability", ylim=(0, None), xlim=(0, 1.1 * speed.max() + 0.1))
+    axes.set_xlabel(f"Wind speed at {climate.attrs['height_m']:g} m (m/s)")
+    return figure
+
+
+def _draw_rose(axes: Axes, climate: xr.Dataset, highest: float) -> None:
+    direction, speed, probability = (climate[name].values for name in ("direction", "speed", "probability"))
+    if direction.size > 36:
+        direction, probability = np.arange(_SECTORS) * 360 / _SECTORS, by_sector(probability, direction, _SECTORS)
+    lower = np.array(MaxNLocator(5).tick_values(0, max(highest, 1)))[:-1]
+    band, bottom = np.digitize(speed, lower) - 1, np.zeros(direction.size)
+    colours = colormaps[style.SEQUENTIAL](np.linspace(0, 0.95, lower.size))
+    for number, start in enumerate(lower):
+        share = probability[:, band == number].sum(axis=1)
+        label = f"{start:g}–{lower[number + 1]:g}" if number + 1 < lower.size else f"{start:g}+ m/s"
+        width = 1.8 * np.pi / max(direction.size, 12)
+        axes.bar(np.radians(direction), share, width, bottom, color=colours[number], label=label)
+        bottom = bottom + share
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, handlelength=1, columnspacing=1)
+
+
+PLOTS = {"rose": plot_rose}

@@ -1,0 +1,1 @@
+"""The catalogue and the cost surfaces, as shown."""

@@ -1,0 +1,1 @@
+"""Farms, and the shapes of land that suit them."""

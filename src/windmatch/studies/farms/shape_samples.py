@@ -1,0 +1,65 @@
+"""Farms optimised on rectangles of one area and many shapes."""
+
+import logging
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from windmatch.arrays import Floats
+from windmatch.caveat import Caveat
+from windmatch.config.farms import ShapeFarm
+from windmatch.errors import InfeasibleError
+from windmatch.metadata import describe, variable, warn
+from windmatch.optimise.goal import goal_for
+from windmatch.optimise.problem import Budget, Problem
+from windmatch.optimise.selection import design_farm
+from windmatch.physics.farms.land import Land
+from windmatch.physics.wake.farm_model import FarmModel
+from windmatch.physics.wind import sobol_points
+from windmatch.studies.sites.engine_wind import site_air, site_wind
+from windmatch.studies.turbines.candidates import choose_from
+
+# The swarm's is the 2014 study's.
+BUDGET = Budget(annealing=0.1, swarm=50_000)
+NO_ROOM = "no room"
+
+logger = logging.getLogger(__name__)
+
+
+def sample_shapes(samples: Sequence[int], aspect_ratio: Sequence[float]) -> Floats:
+    """Rows of (aspect ratio, orientation in degrees) for these points of the Sobol sequence."""
+    points = sobol_points(max(samples) + 1, 2)[list(samples)]
+    return np.column_stack([aspect_ratio[0] + points[:, 0] * (aspect_ratio[1] - aspect_ratio[0]), 180 * points[:, 1]])
+
+
+def optimise_shapes(
+    shapes: Floats, farm: ShapeFarm, climate: xr.Dataset, turbines: xr.Dataset, losses: float = 0
+) -> xr.Dataset:
+    """The greatest capacity factor on each shape; NaN where the turbines do not fit."""
+    turbines = choose_from(turbines, farm.turbines, farm.rated_power_kw)
+    model = FarmModel.of(turbines, site_wind(climate, farm.integration), site_air(climate), farm.wake)
+    goal = goal_for("capacity_factor", turbines["rated_power"].values, np.ones((model.types, farm.count + 1)))
+    capacity_factor, (x, y) = np.full(len(shapes), np.nan), np.full((2, len(shapes), farm.count), np.nan)
+    names, refusals = [""] * len(shapes), []
+    for row, shape in enumerate(shapes):
+        problem = Problem(model, Land.of_shape(farm.area_m2, *shape), farm.count, farm.min_spacing_diameters, goal)
+        try:
+            design = design_farm(problem, farm.optimiser, BUDGET)
+        except InfeasibleError as error:
+            refusals.append(Caveat("layout", NO_ROOM, str(error)))
+            continue
+        capacity_factor[row], x[row], y[row] = design.score * (1 - losses), design.layout.x, design.layout.y
+        names[row] = str(turbines["turbine"].values[design.layout.kind[0]])
+        logger.info("Ratio %.2f at %.1f°: capacity factor %.4f", *shape, capacity_factor[row])
+    result = xr.Dataset(
+        {
+            "aspect_ratio": variable("sample", shapes[:, 0], "1", "length over breadth"),
+            "orientation": variable("sample", shapes[:, 1], "degree", "compass bearing of the long side"),
+            "capacity_factor": variable("sample", capacity_factor, "1", "net capacity factor of the optimised farm"),
+            "turbine": variable("sample", names, "1", "turbine chosen"),
+            "x": variable(("sample", "position"), x, "m", "east of the centre"),
+            "y": variable(("sample", "position"), y, "m", "north of the centre"),
+        }
+    )
+    return warn(describe(result, "Farms on sampled shapes of land", farm, [climate, turbines]), *refusals)

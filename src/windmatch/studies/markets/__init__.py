@@ -1,0 +1,1 @@
+"""A market's wind, and the turbines that suit it."""

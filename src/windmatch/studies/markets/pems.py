@@ -1,0 +1,137 @@
+"""Which turbines a market wants: PES and PEMS (Chowdhury et al. 2016, section 4)."""
+
+from itertools import combinations
+
+import numpy as np
+import xarray as xr
+
+from windmatch.arrays import Floats, Ints
+from windmatch.caveat import Caveat
+from windmatch.config.markets import Market
+from windmatch.config.regimes import REGIME_HEIGHT_M, Regimes
+from windmatch.errors import InputError
+from windmatch.metadata import caveats_of, describe, variable, warn
+from windmatch.physics.profile import profile_law
+from windmatch.studies.markets.land_shares import share_below
+
+FEATURES = {"rated_power": ("power", "kW"), "diameter": ("diameter", "m"), "hub_height": ("height", "m")}
+
+
+def to_regime_height(market: Market, regimes: Regimes) -> float:
+    """The factor that brings a market's speeds to 80 m."""
+    law = profile_law(market.height_m, regimes.roughness_m, market.shear_exponent)
+    return float(law(np.array(REGIME_HEIGHT_M)))
+
+
+def regime_shares(resource: xr.Dataset, speed: Floats, factor: float, regimes: Regimes) -> Floats:
+    """The land between the midpoints to each regime's neighbours, once its speeds are multiplied by `factor`.
+
+    Land below the range is in no regime, and land above it joins the top one.
+    """
+    order = np.argsort(speed)
+    edges = np.append(regimes.range_ms[0], (speed[order][:-1] + speed[order][1:]) / 2)
+    share = np.empty(speed.size)
+    share[order] = np.maximum(np.diff(share_below(resource, edges / factor, regimes.weights), append=1), 0)
+    return share
+
+
+def expected_suitability(winner: Ints, coe: Floats, weight: Floats, turbines: int) -> Floats:
+    """Σ_j δ_i^j w_j COE_min^j / COE_i^j (eqs. 14, 15), from the winner and its COE by (regime, class)."""
+    relative = np.nanmin(coe, axis=1, keepdims=True) / coe * weight[:, None]
+    return np.bincount(winner[np.isfinite(coe)], relative[np.isfinite(coe)], turbines).astype(float)
+
+
+def market_suitability(
+    resource: xr.Dataset,
+    summary: xr.Dataset,
+    turbines: xr.Dataset,
+    market: Market,
+    regimes: Regimes | None = None,
+) -> xr.Dataset:
+    """PES, PEMS and market share of every turbine that the regimes chose from."""
+    regimes = regimes or Regimes()
+    speed, factor = summary["mean_speed"].values, to_regime_height(market, regimes)
+    land = regime_shares(resource, speed, factor, regimes)
+    if land.sum() < 1e-9:
+        raise InputError(
+            f"None of this market's land reaches {regimes.range_ms[0]:g} m/s at 80 m. "
+            "Check its height_m and units, or lower regimes.range_ms."
+        )
+    probability, count = land / land.sum(), turbines.sizes["turbine"]
+    winner = turbines.indexes["turbine"].get_indexer(summary["turbine"].values.ravel()).reshape(speed.size, -1)
+    coe = summary["coe"].values
+    weighted = expected_suitability(winner, coe, probability, count)
+    outright = np.bincount(winner[np.arange(speed.size), np.nanargmin(coe, axis=1)], probability, count)
+    potential, caveats = _potential(resource, market, land.sum())
+
+    result = xr.Dataset(
+        {
+            "mean_speed": summary["mean_speed"],
+            "regime_probability": variable("regime", probability, "1", "share of the market in this regime"),
+            "pes": variable(
+                "turbine",
+                expected_suitability(winner, coe, np.ones(speed.size), count),
+                "1",
+                "performance-based expected suitability",
+            ),
+            "pems": variable("turbine", potential * weighted, "GW", "performance-based expected market suitability"),
+            "market_share": variable("turbine", weighted / weighted.sum(), "1", "PEMS normalised to a sum of 1"),
+            "best_share": variable("turbine", outright, "1", "share of the market where it is the cheapest of all"),
+            "potential": variable((), potential, "GW", "capacity that the market could hold"),
+            "land_in_market": variable((), land.sum(), "1", "share of the land at or above the regimes' range"),
+            "height_factor": variable((), factor, "1", "factor that brings the market's speeds to 80 m"),
+            **{feature: turbines[feature] for feature in FEATURES},
+        }
+    )
+    _add_feature_pairs(result)
+    if market.height_m != REGIME_HEIGHT_M:
+        caveats.append(
+            Caveat(
+                "market",
+                "other height",
+                f"Speeds at {market.height_m:g} m are multiplied by {factor:.3f} to bring them to 80 m.",
+            )
+        )
+    if (above := 1 - share_below(resource, np.array(regimes.range_ms[1] / factor), regimes.weights)) > 0.05:
+        caveats.append(
+            Caveat(
+                "market",
+                "above the range",
+                f"{above:.0%} of the land is windier than regimes.range_ms, and joins the top regime.",
+            )
+        )
+    describe(result, "Market suitability of turbines", market, [resource, summary])
+    return warn(result, *caveats_of(resource), *caveats, *caveats_of(summary))
+
+
+def _potential(resource: xr.Dataset, market: Market, land_in_market: float) -> tuple[float, list[Caveat]]:
+    if market.potential_gw is not None:
+        return market.potential_gw, []
+    if "area" not in resource:
+        return np.nan, [
+            Caveat(
+                "market",
+                "no potential",
+                "The market has no area, so PEMS in GW is unknown: give potential_gw. Shares are unaffected.",
+            )
+        ]
+    density = market.capacity_density_mw_km2
+    caveat = Caveat(
+        "market", "potential assumed", f"The potential assumes {density:g} MW/km² on all of the market's land."
+    )
+    return resource["area"].item() * land_in_market * density / 1000, [caveat]
+
+
+def _add_feature_pairs(result: xr.Dataset) -> None:
+    """PEMS summed over the turbines that share two features, such as pems_by_power_diameter."""
+    index = {}
+    for feature, (short, units) in FEATURES.items():
+        values, index[short] = np.unique(result[feature], return_inverse=True)
+        result.coords[f"{short}_value"] = variable(f"{short}_value", values, units, result[feature].attrs["long_name"])
+    for first, second in combinations(index, 2):
+        dims = (f"{first}_value", f"{second}_value")
+        for name in ("pems", "market_share"):
+            summed = np.zeros([result.sizes[dim] for dim in dims])
+            np.add.at(summed, (index[first], index[second]), result[name].values)
+            about = result[name].attrs
+            result[f"{name}_by_{first}_{second}"] = variable(dims, summed, about["units"], about["long_name"])

@@ -1,0 +1,1 @@
+"""The optimisations by mean wind speed, which all markets share."""

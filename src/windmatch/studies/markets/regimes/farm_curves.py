@@ -1,0 +1,68 @@
+"""The regimes' stored layouts as farm power curves, which can be scored in any wind without optimising again."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from windmatch.config.cost import Cost
+from windmatch.config.regimes import Regimes
+from windmatch.metadata import describe, variable
+from windmatch.physics.wake.farm_model import FarmModel, Layout
+from windmatch.physics.wind import Wind
+from windmatch.studies.markets.regimes.best_farms import SPEED_EDGES, regime_air, regime_directions
+from windmatch.studies.markets.regimes.curve_scores import Scorer, weibull_weights
+
+# Mean speeds at 80 m for which the best turbine is tabulated.
+MEAN_SPEEDS = np.arange(50, 1251) / 50
+
+
+def farm_curves(
+    regimes: Sequence[xr.Dataset], turbines: xr.Dataset, cost: Cost | None = None, climate: xr.Dataset | None = None
+) -> xr.Dataset:
+    """A curve for every turbine that was laid out in any regime, and the best of them at every mean speed."""
+    cost, settings = cost or Cost(), Regimes.model_validate_json(regimes[0].attrs["settings"])
+    regimes = sorted(regimes, key=lambda regime: regime["mean_speed"].item())
+    names = [name for name in turbines["turbine"].values if any(name in regime["candidate"] for regime in regimes)]
+    stored = np.array([regime["candidate_power"].reindex(candidate=names).values for regime in regimes])
+    speed = (SPEED_EDGES[:-1] + SPEED_EDGES[1:]) / 2
+    direction, share, _ = regime_directions(settings, climate, step_deg=2)
+    wind, power, annual_cost = Wind.from_grid(direction, speed, np.zeros((direction.size, speed.size))), [], []
+    for name, by_regime in zip(names, stored.T, strict=True):
+        laid_out = np.flatnonzero(np.isfinite(by_regime))
+        farm = regimes[laid_out[laid_out.size // 2]].sel(candidate=name)
+        x, y = (farm[f"candidate_{axis}"].dropna("position").values for axis in "xy")
+        model = FarmModel.of(turbines.sel(turbine=[name]), wind, regime_air(settings), settings.wake)
+        waked = model.speeds(Layout(x, y, np.zeros(x.size, np.int64)))
+        power.append(share @ model.power_at(0, waked).mean(axis=1) / turbines["rated_power"].sel(turbine=name).item())
+        annual_cost.append(farm["candidate_annual_cost"].item())
+
+    chosen = turbines.sel(turbine=names)
+    curves = xr.Dataset(
+        {
+            "relative_power": variable(("turbine", "speed"), np.array(power), "1", "farm power over its capacity"),
+            "annual_cost": variable("turbine", annual_cost, "USD/kW", "yearly cost per kW installed"),
+            **{name: chosen[name] for name in ("model", "rated_power", "component_cost")},
+        },
+        coords={
+            "speed": variable("speed", speed, "m s-1", "wind speed at 80 m"),
+            "regime_speed": variable("regime_speed", [r["mean_speed"].item() for r in regimes], "m s-1", "mean speed"),
+        },
+        attrs={"cost_settings": cost.model_dump_json()},
+    )
+    # Each regime has its own layout, a little better there than the one that gave the curve.
+    ratio = stored / (weibull_weights(curves, curves["regime_speed"].values, 2) @ np.array(power).T)
+    ratio = np.where(np.isfinite(ratio), ratio, np.nanmedian(ratio, axis=1, keepdims=True))
+    curves["correction"] = variable(("regime_speed", "turbine"), ratio, "1", "optimised power over the curve's")
+    _add_best_by_speed(curves)
+    return describe(curves, "Farm power curves of the stored layouts", settings, regimes)
+
+
+def _add_best_by_speed(curves: xr.Dataset) -> None:
+    speeds = np.union1d(MEAN_SPEEDS, curves["regime_speed"])
+    capacity_factor, coe = Scorer(curves, speeds).score()
+    best = np.arange(speeds.size), coe.argmin(axis=1)
+    curves.coords["mean_speed"] = variable("mean_speed", speeds, "m s-1", "mean wind speed at 80 m")
+    curves["best_index"] = variable("mean_speed", best[1], "1", "place along `turbine` of the cheapest farm")
+    curves["best_coe"] = variable("mean_speed", coe[best], "USD/kWh", "its cost of energy")
+    curves["best_capacity_factor"] = variable("mean_speed", capacity_factor[best], "1", "its net capacity factor")

@@ -1,0 +1,87 @@
+"""All regimes together: cost-of-energy fits and trade-offs (Chowdhury et al. 2016, sections 3 and 5)."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import xarray as xr
+
+from windmatch.arrays import Bools, Floats
+from windmatch.caveat import Caveat
+from windmatch.config.cost import Cost
+from windmatch.config.regimes import REGIME_HEIGHT_M
+from windmatch.metadata import caveats_of, describe, variable, warn
+from windmatch.studies.turbines.caveats import turbine_caveats
+
+# Mean speeds at 50 m between the seven wind power classes (Wind Energy Resource Atlas of the US, 1986).
+_CLASS_BOUNDARIES_MS = np.array([5.6, 6.4, 7.0, 7.5, 8.0, 8.8])
+_FIT = {
+    "coe_coefficient": ("USD/kWh", "c1 of COE = c1 s^c2, with s in m/s"),
+    "coe_exponent": ("1", "c2 of COE = c1 s^c2"),
+    "coe_r2": ("1", "R² of the fit, on COE itself"),
+    "coe_rms": ("USD/kWh", "root-mean-square error of the fit"),
+}
+
+
+def fit_power_law(speed: Floats, coe: Floats) -> tuple[float, float, float, float]:
+    """c1, c2, R² and RMS of COE = c1 s^c2 (eq. 13), by least squares on the logarithms."""
+    speed, coe = speed[np.isfinite(coe)], coe[np.isfinite(coe)]
+    if np.unique(speed).size < 2:
+        return np.nan, np.nan, np.nan, np.nan
+    exponent, intercept = np.polyfit(np.log(speed), np.log(coe), 1)
+    mean_square = np.mean((np.exp(intercept) * speed**exponent - coe) ** 2)
+    return np.exp(intercept), exponent, 1 - mean_square / coe.var(), np.sqrt(mean_square)
+
+
+def best_tradeoffs(capacity_factor: Floats, cost: Floats) -> Bools:
+    """Which farms no other beats on one count while matching on the other."""
+    as_good = (capacity_factor[:, None] >= capacity_factor) & (cost[:, None] <= cost)
+    better = (capacity_factor[:, None] > capacity_factor) | (cost[:, None] < cost)
+    return np.asarray(~(as_good & better).any(axis=0) & np.isfinite(cost))
+
+
+def summarise_regimes(regimes: Sequence[xr.Dataset], turbines: xr.Dataset, cost: Cost | None = None) -> xr.Dataset:
+    """Join the results of `optimise_regime`, in the order given."""
+    numbered = [
+        regime.drop_dims("candidate").assign_coords(position=np.arange(regime.sizes["position"])) for regime in regimes
+    ]
+    summary = xr.concat(numbered, "regime", data_vars="all", join="outer").drop_vars("position")
+    summary.coords["regime"] = variable("regime", np.arange(len(regimes)), "1", "place in the Sobol sequence")
+    speed, by_class = summary["mean_speed"].values, ("regime", "power_class")
+
+    fits = np.array([fit_power_law(speed, coe) for coe in summary["coe"].values.T])
+    for values, (name, about) in zip(fits.T, _FIT.items(), strict=True):
+        summary[name] = variable("power_class", values, *about)
+    best = np.nanargmin(summary["coe"].values, axis=1)
+    winners = summary["turbine"].values[np.arange(speed.size), best]
+    summary["best_turbine"] = variable("regime", winners, "1", "turbine of least cost of energy in any class")
+    tradeoff = list(map(best_tradeoffs, summary["capacity_factor"].values, summary["annual_cost"].values))
+    summary["is_tradeoff"] = variable(by_class, np.array(tradeoff), "1", "no class is both cheaper and more productive")
+    ratio = summary["diameter"].values / summary["hub_height"].values
+    summary["diameter_height_ratio"] = variable(by_class, ratio, "1", "rotor diameter over hub height")
+    _add_wind_classes(summary)
+
+    chosen = turbines.sel(turbine=[name for name in np.unique(summary["turbine"]) if name])
+    describe(summary, "Best farms by wind regime and rated power", made_from=regimes)
+    inherited = [message for regime in regimes for message in caveats_of(regime)]
+    if speed.size < 3:
+        inherited.append(
+            Caveat(
+                "ranking",
+                "few regimes",
+                "With fewer than three regimes the cost-of-energy fits say nothing. Raise regimes.count.",
+            )
+        )
+    return warn(summary, *inherited, *turbine_caveats(chosen, cost or Cost()))
+
+
+def _add_wind_classes(summary: xr.Dataset) -> None:
+    """The regime nearest to each boundary between wind classes, and the D/H of its trade-off turbines."""
+    boundary = _CLASS_BOUNDARIES_MS * (REGIME_HEIGHT_M / 50) ** (1 / 7)
+    nearest = np.abs(summary["mean_speed"].values - boundary[:, None]).argmin(axis=1)
+    names = [f"{number}-{number + 1}" for number in range(1, boundary.size + 1)]
+    summary.coords["wind_class"] = variable("wind_class", names, "1", "boundary between two wind power classes")
+    summary["boundary_speed"] = variable("wind_class", boundary, "m s-1", "the boundary at 80 m, by the 1/7 law")
+    summary["boundary_regime"] = variable("wind_class", nearest, "1", "the regime nearest to the boundary")
+    ratio = np.where(summary["is_tradeoff"], summary["diameter_height_ratio"], np.nan)[nearest]
+    summary["tradeoff_ratio_min"] = variable("wind_class", np.nanmin(ratio, axis=1), "1", "least D/H of a trade-off")
+    summary["tradeoff_ratio_max"] = variable("wind_class", np.nanmax(ratio, axis=1), "1", "greatest D/H of a trade-off")

@@ -1,0 +1,100 @@
+"""How sure the ranking of turbines is."""
+
+import numpy as np
+import xarray as xr
+
+from windmatch.caveat import Caveat
+from windmatch.config.uncertainty import Uncertainty
+from windmatch.metadata import describe, variable, warn
+from windmatch.studies.markets.pems import expected_suitability
+from windmatch.studies.markets.regimes.curve_scores import Scorer
+
+INTERVAL = {"low": 0.05, "high": 0.95}
+
+
+def ranking_uncertainty(curves: xr.Dataset, summary: xr.Dataset, settings: Uncertainty | None = None) -> xr.Dataset:
+    """Score the stored layouts again for many draws of cost, wind-speed bias and Weibull shape."""
+    settings = settings or Uncertainty()
+    rng, scorer = np.random.default_rng(settings.seed), Scorer(curves, summary["mean_speed"].values)
+    parts = curves["component_cost"].values / curves["component_cost"].values.sum(axis=1, keepdims=True)
+    models, model_of = np.unique(curves["model"], return_inverse=True)
+    members = [np.flatnonzero(curves["rated_power"].values == rating) for rating in np.unique(curves["rated_power"])]
+
+    def about_one(spread: float, size: int) -> np.ndarray:
+        return rng.uniform(1 - spread, 1 + spread, size)
+
+    winner = np.empty((settings.samples, summary.sizes["regime"], len(members)), np.int32)
+    coe = np.empty(winner.shape)
+    for draw in range(settings.samples):
+        factor = (
+            parts
+            @ about_one(settings.component_cost, parts.shape[1])
+            * about_one(settings.model_price, models.size)[model_of]
+        )
+        scored = scorer.score(about_one(settings.speed_bias, 1)[0], rng.uniform(*settings.weibull_shape), factor)[1]
+        winner[draw] = np.column_stack([own[scored[:, own].argmin(axis=1)] for own in members])
+        coe[draw] = np.take_along_axis(scored, winner[draw], axis=1)
+    best = np.take_along_axis(winner, coe.argmin(axis=2)[..., None], axis=2)[..., 0]
+    chance = np.array([np.bincount(column, minlength=curves.sizes["turbine"]) for column in best.T]) / settings.samples
+
+    by_draw = ("draw", "regime", "drawn_class")
+    result = xr.Dataset(
+        {
+            "mean_speed": summary["mean_speed"],
+            "chance_best": variable(("regime", "turbine"), chance, "1", "share of the draws in which it is cheapest"),
+            "drawn_winner": variable(by_draw, winner, "1", "place along `turbine` of each class's cheapest"),
+            "drawn_coe": variable(by_draw, coe, "USD/kWh", "its cost of energy"),
+            **_leads(scorer.score()[1], curves["turbine"].values, settings.near_tie),
+        },
+        coords={"turbine": curves["turbine"]},
+    )
+    return warn(describe(result, "Uncertainty of the ranking", settings, [summary]), _ranges(settings))
+
+
+def _leads(coe: np.ndarray, names: np.ndarray, near_tie: float) -> dict[str, xr.Variable]:
+    """The winner and runner-up of each regime, at the study's own costs and wind."""
+    padded = np.column_stack([coe, np.full(len(coe), np.nan)])
+    first, second = np.argsort(padded, axis=1)[:, :2].T
+    lead = padded[np.arange(len(coe)), second] / coe.min(axis=1) - 1
+    return {
+        "winner": variable("regime", names[first], "1", "turbine of least cost of energy"),
+        "runner_up": variable("regime", np.append(names, "")[second], "1", "the next cheapest"),
+        "lead": variable("regime", lead, "1", "how much dearer the runner-up's energy is"),
+        "is_near_tie": variable("regime", lead < near_tie, "1", "the lead is below `near_tie`"),
+    }
+
+
+def _ranges(settings: Uncertainty) -> Caveat:
+    return Caveat(
+        "ranking",
+        "ranges assumed",
+        f"Chances and intervals assume ±{settings.component_cost:.0%} on each group of parts, "
+        f"±{settings.model_price:.0%} on each model's price, ±{settings.speed_bias:.0%} on wind speed and a Weibull "
+        f"shape of {settings.weibull_shape[0]:g} to {settings.weibull_shape[1]:g}. "
+        "Loads and turbine class are not checked.",
+    )
+
+
+def market_uncertainty(ranking: xr.Dataset, pems: xr.Dataset) -> xr.Dataset:
+    """Each turbine's chance of being cheapest at a random place in a market, and a 90% interval on its PEMS."""
+    probability, count = pems["regime_probability"].values, pems.sizes["turbine"]
+    place = pems.indexes["turbine"].get_indexer(ranking["turbine"].values)
+    draws = zip(place[ranking["drawn_winner"].values], ranking["drawn_coe"].values, strict=True)
+    weighted = np.array([expected_suitability(winner, coe, probability, count) for winner, coe in draws])
+    chance = np.bincount(place, probability @ ranking["chance_best"].values, count)
+    result = pems[["pems", "market_share", "best_share", "potential"]].drop_attrs(deep=False)
+    result["chance_best"] = variable("turbine", chance, "1", "chance of being cheapest at a random place")
+    drawn = {
+        "pems": pems["potential"].item() * weighted,
+        "market_share": weighted / weighted.sum(axis=1, keepdims=True),
+    }
+    for name, values in drawn.items():
+        for end, share in INTERVAL.items():
+            meaning = f"{share:.0%} of the draws are lower"
+            result[f"{name}_{end}"] = variable(
+                "turbine", np.quantile(values, share, axis=0), pems[name].attrs["units"], meaning
+            )
+    tied = probability @ ranking["is_near_tie"].values
+    result["near_tie_share"] = variable((), tied, "1", "share of the market where the winner is in a near tie")
+    settings = Uncertainty.model_validate_json(ranking.attrs["settings"])
+    return warn(describe(result, "Uncertainty of market suitability", settings, [pems]), _ranges(settings))

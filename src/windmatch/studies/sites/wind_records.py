@@ -1,0 +1,69 @@
+"""A site's records, and what they leave uncovered."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from windmatch.caveat import Caveat
+from windmatch.config.sites import NDAWN_HEIGHT_M, SiteRecords
+from windmatch.errors import InputError
+from windmatch.metadata import NO_DIRECTION, describe, variable, warn
+from windmatch.readers.sites.records import read_records
+from windmatch.readers.sources import find_files
+
+SEASONS = {
+    "DJF": "December to February",
+    "MAM": "March to May",
+    "JJA": "June to August",
+    "SON": "September to November",
+}
+_DAY_S = 86_400
+_SEASON_DAYS = 91
+_ENOUGH_OF_A_SEASON = 1 / 3
+
+
+def read_site(settings: SiteRecords) -> xr.Dataset:
+    """Speed and direction in time from a site's `source`."""
+    paths = [Path(path) for path in find_files(settings.source or [], "source")]
+    if not paths:
+        raise InputError(
+            "only a site with a `source` has records to read. Downloads and profiles go through the workflow."
+        )
+    return with_coverage(read_records(paths, settings, settings.height_m or NDAWN_HEIGHT_M), settings)
+
+
+def with_coverage(records: xr.Dataset, settings: SiteRecords) -> xr.Dataset:
+    """Finish a site's records with the days that they cover in each season."""
+    step = np.nan_to_num(records["time_step"].item())
+    season = records["time"].dt.season.values[np.isfinite(records["speed"].values)]
+    counts = np.array([np.count_nonzero(season == name) for name in SEASONS])
+    # A yearly mean covers all seasons alike, whichever one its stamp is in.
+    days = (counts if step < 100 * _DAY_S else np.full(4, counts.mean())) * step / _DAY_S
+    records.coords["season"] = variable("season", list(SEASONS), "1", "season, by its months' initials")
+    records["days_covered"] = variable("season", days, "d", "time for which there is a speed")
+    return warn(describe(records, "Wind records", settings, synthetic=settings.synthetic), *_caveats(records, step))
+
+
+def _caveats(records: xr.Dataset, step_s: float) -> Iterator[Caveat]:
+    days = records["days_covered"].values
+    thin = days < _ENOUGH_OF_A_SEASON * max(days.max(), _SEASON_DAYS) + 1
+    if thin.any():
+        seasons = ", ".join(
+            f"{months} ({n:.0f} days)" for months, n, few in zip(SEASONS.values(), days, thin, strict=True) if few
+        )
+        yield Caveat(
+            "wind",
+            "seasons missing",
+            f"Seasons are missing or thinly covered: {seasons}. Yearly figures take them to be like the rest.",
+        )
+    if step_s >= _DAY_S:
+        kind = "Daily" if step_s < 2 * _DAY_S else "Monthly or yearly"
+        yield Caveat(
+            "wind",
+            "coarse time step",
+            f"{kind} means understate the spread of the wind, which biases energy. Use hourly records if you can.",
+        )
+    if np.isnan(records["direction"]).all():
+        yield NO_DIRECTION

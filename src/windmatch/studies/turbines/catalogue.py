@@ -1,0 +1,142 @@
+"""The turbine catalogue: curves and capital cost for every turbine."""
+
+from collections.abc import Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.polynomial import Polynomial
+
+from windmatch.arrays import Floats
+from windmatch.config.cost import Cost
+from windmatch.config.turbines import BUILTIN, Turbines
+from windmatch.metadata import describe, variable, warn
+from windmatch.physics.turbines import power_curve as curves
+from windmatch.physics.turbines import wtdcs
+from windmatch.physics.turbines.thrust import estimate_thrust
+from windmatch.readers.turbines.builtin import builtin_turbines
+from windmatch.readers.turbines.catalogue import list_turbines, read_curve, select_turbines
+from windmatch.readers.turbines.entry import Curve, TurbineEntry
+from windmatch.studies.turbines.caveats import turbine_caveats
+
+_GENERALISED_FROM = "GE77/1500"
+
+_VARIABLES = {
+    "model": ("", "1", "model, without its hub height"),
+    "rated_power": ("", "kW", "rated power"),
+    "diameter": ("", "m", "rotor diameter"),
+    "hub_height": ("", "m", "hub height"),
+    "drivetrain": ("", "1", "drivetrain"),
+    "capital_cost": ("", "USD", "installed cost of one turbine"),
+    "component_cost": ("component", "USD", "capital cost by group of parts"),
+    "power": ("speed", "kW", "electrical power at 1.225 kg m-3"),
+    "ct": ("speed", "1", "thrust coefficient at 1.225 kg m-3"),
+    "origin": ("", "1", "where the turbine's figures come from"),
+    "curve_generalised": ("", "1", "the power curve is the generalised shape"),
+    "passes_betz": ("", "1", "the power curve passes the Betz limit; a generalised one is held to it"),
+    "thrust_estimated": ("", "1", "thrust is estimated from the power curve"),
+    "drivetrain_assumed": ("", "1", "the drivetrain is not known, and costed as three-stage"),
+    "price_given": ("", "1", "the capital cost is the catalogue's price"),
+    "cost_extrapolated": ("", "1", "the rating is beyond the cost model's range"),
+}
+
+
+def build_catalogue(
+    turbines: Turbines | None = None,
+    cost: Cost | None = None,
+    names: Sequence[str] | None = None,
+    rated_power_kw: Sequence[float] | None = None,
+) -> xr.Dataset:
+    """Curves and costs of the turbines in `turbines.catalogues`, or of those named or within a range of ratings."""
+    turbines, cost = turbines or Turbines(), cost or Cost()
+    entries = select_turbines(list_turbines(turbines.catalogues), names, rated_power_kw)
+    rows = [_sizes(entry) | _curves(entry, turbines.power_curve) | _costs(entry, cost) for entry in entries]
+    catalogue = xr.Dataset(
+        {
+            name: variable(["turbine", *second_dim.split()], np.array([row[name] for row in rows]), units, meaning)
+            for name, (second_dim, units, meaning) in _VARIABLES.items()
+        },
+        coords={
+            "turbine": variable("turbine", [entry.name for entry in entries], "1", "turbine"),
+            "speed": variable("speed", curves.SPEED_GRID, "m s-1", "wind speed over the rotor"),
+            "component": variable("component", list(wtdcs.GROUPS), "1", "group of parts"),
+        },
+        attrs={
+            "source": "\n".join(dict.fromkeys(str(entry.catalogue or entry.source) for entry in entries)),
+            "cost_settings": cost.model_dump_json(),
+        },
+    )
+    if names is None and BUILTIN in turbines.catalogues:
+        catalogue.attrs["left_out"] = "\n".join(f"{name}: {why}" for name, why in builtin_turbines()[1].items())
+    return warn(describe(catalogue, "Turbine catalogue", turbines), *turbine_caveats(catalogue, cost))
+
+
+@cache
+def generalised_shape() -> Polynomial:
+    """P_n, fitted to the measured GE 1.5 MW curve in `turbine-models`: the studies do not print their points."""
+    (entry,) = select_turbines(builtin_turbines()[0], [_GENERALISED_FROM])
+    assert isinstance(entry.curve, Curve) and entry.cut_in_ms and entry.rated_speed_ms
+    relative = entry.curve.power / entry.rated_power_kw
+    return curves.fit_generalised_shape(entry.curve.speed, relative, entry.cut_in_ms, entry.rated_speed_ms)
+
+
+def _sizes(entry: TurbineEntry) -> dict[str, Any]:
+    return {
+        "model": entry.model,
+        "rated_power": entry.rated_power_kw,
+        "diameter": entry.diameter_m,
+        "hub_height": entry.hub_height_m,
+        "origin": entry.source,
+    }
+
+
+def _curves(entry: TurbineEntry, kind: str) -> dict[str, Any]:
+    curve = read_curve(entry.curve, entry.rated_power_kw) if isinstance(entry.curve, Path) else entry.curve
+    generalised = curve is None or kind == "generalised"
+    ceiling = curves.BETZ_LIMIT * curves.wind_power(curves.SPEED_GRID, entry.diameter_m)
+    ct = None
+    if curve is None or generalised:
+        power = _generalised_power(entry, curve)
+    else:
+        to_standard = curves.STANDARD_AIR_DENSITY / curve.air_density
+        power = curves.at_air_density(curves.tabulate(curve.speed, curve.power), to_standard)
+        if curve.ct is not None:
+            ct = curves.at_air_density(curves.tabulate(curve.speed, curve.ct), to_standard)
+    # Straight lines between the first rows of any cubic curve pass the limit, harmlessly.
+    passes_betz = bool(np.any((power > ceiling) & (power > 0.1 * entry.rated_power_kw)))
+    if generalised:
+        power = np.minimum(power, ceiling)
+    return {
+        "power": power,
+        "ct": estimate_thrust(power, entry.diameter_m) if ct is None else ct,
+        "curve_generalised": generalised,
+        "passes_betz": passes_betz,
+        "thrust_estimated": ct is None,
+    }
+
+
+def _generalised_power(entry: TurbineEntry, curve: Curve | None) -> Floats:
+    stated = (entry.cut_in_ms, entry.rated_speed_ms, entry.cut_out_ms)
+    seen = (0.0, 0.0, 0.0) if curve is None else curves.operating_speeds(curve.speed, curve.power)
+    speeds = [from_curve if given is None else given for given, from_curve in zip(stated, seen, strict=True)]
+    return curves.generalised_power(generalised_shape(), entry.rated_power_kw, *speeds)
+
+
+def _costs(entry: TurbineEntry, cost: Cost) -> dict[str, Any]:
+    drivetrain = entry.drivetrain or "three-stage"
+    groups = wtdcs.turbine_cost(
+        entry.rated_power_kw, entry.diameter_m, entry.hub_height_m, drivetrain, cost.blade, cost.tower
+    )
+    parts = np.array(list(groups.values()))
+    modelled = entry.price_usd is None
+    capital = entry.price_usd or parts.sum() * cost.price_index
+    return {
+        "drivetrain": drivetrain,
+        "capital_cost": capital,
+        "component_cost": parts * capital / parts.sum(),
+        "drivetrain_assumed": modelled and entry.drivetrain is None,
+        "price_given": not modelled,
+        "cost_extrapolated": modelled and entry.rated_power_kw > wtdcs.HIGHEST_FITTED_RATING_KW,
+    }

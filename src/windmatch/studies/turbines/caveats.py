@@ -1,0 +1,85 @@
+"""What a reader should know about the turbines behind a result."""
+
+import numpy as np
+import xarray as xr
+
+from windmatch.caveat import Caveat
+from windmatch.config.cost import Cost
+from windmatch.errors import listing
+from windmatch.physics.turbines import wtdcs
+
+_ENERGY = {
+    "thrust_estimated": Caveat("turbines", "thrust estimated", "Thrust is estimated from the power curve for {}."),
+    "curve_generalised": Caveat(
+        "turbines", "generalised curve", "The power curve is a generalised shape, not a measured one, for {}."
+    ),
+    "passes_betz": Caveat(
+        "turbines",
+        "Betz limit",
+        "The power curve passes the Betz limit for {}. Generalised curves are held to the limit.",
+    ),
+}
+_MODELLED_COST = {
+    "cost_extrapolated": Caveat(
+        "cost",
+        "cost extrapolated",
+        f"Cost is extrapolated above {wtdcs.HIGHEST_FITTED_RATING_KW:,} kW for {{}}. Give price_usd to replace it.",
+    ),
+    "drivetrain_assumed": Caveat("cost", "drivetrain assumed", "Cost assumes a three-stage drivetrain for {}."),
+}
+
+
+def energy_caveats(turbines: xr.Dataset) -> list[Caveat]:
+    return _flagged(turbines, _ENERGY)
+
+
+def turbine_caveats(turbines: xr.Dataset, cost: Cost) -> list[Caveat]:
+    """Warnings about the energy and the cost of these turbines of a catalogue."""
+    caveats = energy_caveats(turbines)
+    if turbines["price_given"].all():
+        return caveats
+    index = f", times a price index of {cost.price_index:g}" if cost.price_index != 1 else ""
+    if turbines["price_given"].any():
+        caveats.append(
+            Caveat(
+                "cost",
+                "mixed prices",
+                "Some costs are given prices and others are modelled. Bring them to one year with price_index.",
+            )
+        )
+    if cost.model == "response_surface":
+        return [
+            *caveats,
+            Caveat(
+                "cost",
+                "price year",
+                f"Costs include O&M, in the dollars of the surfaces' tables (built in: 2009){index}.",
+            ),
+        ]
+    no_om = " Operation and maintenance are not counted." if cost.om_usd_per_kwh == 0 else ""
+    year = Caveat("cost", "price year", f"Costs are modelled in {wtdcs.PRICE_YEAR} US dollars{index}.{no_om}")
+    return [*caveats, *_flagged(turbines, _MODELLED_COST), year]
+
+
+def profile_caveats(turbines: xr.Dataset, climate: xr.Dataset) -> list[Caveat]:
+    """A warning if rotors reach past the heights of a site's measured profile."""
+    if "profile_height" not in climate.coords:
+        return []
+    low, high = climate["profile_height"].values[[0, -1]]
+    hub, radius = turbines["hub_height"].values, turbines["diameter"].values / 2
+    beyond = turbines["turbine"].values[(hub - radius < low - 0.5) | (hub + radius > high + 0.5)]
+    text = Caveat(
+        "energy",
+        "profile extrapolated",
+        f"The profile runs from {low:.0f} to {high:.0f} m, and is extrapolated for {listing(beyond, 3)}.",
+    )
+    return [text] if beyond.size else []
+
+
+def _flagged(turbines: xr.Dataset, by_flag: dict[str, Caveat]) -> list[Caveat]:
+    models = {flag: np.unique(turbines["model"].values[turbines[flag].values]) for flag in by_flag}
+    return [
+        caveat._replace(text=caveat.text.format(listing(models[flag], most=4)))
+        for flag, caveat in by_flag.items()
+        if models[flag].size
+    ]

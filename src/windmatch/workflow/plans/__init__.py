@@ -1,0 +1,1 @@
+"""Each topic's jobs, from the config."""

@@ -1,0 +1,75 @@
+"""Jobs that design farms and study shapes of land."""
+
+from windmatch.config.farms import Farm, OtherFarm, ShapeFarm
+from windmatch.errors import InputError
+from windmatch.readers.farms.layout import read_layout
+from windmatch.readers.sources import find_file, find_files
+from windmatch.workflow.plan import Job, Plan
+from windmatch.workflow.plans.turbines import Pools, pricing_links
+
+# A few shapes make a job worth starting.
+_SHAPES_PER_JOB = 5
+
+
+def plan_farms(plan: Plan, pools: Pools) -> None:
+    for name, given in plan.config.farms.items():
+        key = f"farms.{name}"
+        farm, files = _with_files(given, key)
+        names, count = _check_layout(farm, pools, key)
+        links = {"site": farm.site, "pool": pools.add(f"farms/{name}", f"{key}.turbines", names, farm.rated_power_kw)}
+        links |= pricing_links(plan)
+        if "records" in plan.jobs["site_climate"][farm.site].links:
+            links["records"] = farm.site
+        if isinstance(farm.max_coe, OtherFarm):
+            links["reference"] = farm.max_coe.farm
+        # The pool holds exactly the turbines that the farm chooses from.
+        settings = {
+            "farm": farm.model_dump(mode="json") | {"turbines": None, "rated_power_kw": None},
+            "cost": plan.config.cost.model_dump(mode="json"),
+        }
+        optimised = farm.optimiser.method != "none"
+        work = optimised * farm.optimiser.effort * max(count / 50, 1) ** 2
+        on_earth = bool(farm.origin) or any(file.lower().endswith((".geojson", ".json")) for file in files)
+        then = ["farm_assessment", "farm_export", "plot_farm"]
+        then += ["plot_convergence"] * optimised + ["farm_geojson"] * on_earth
+        plan.add("farm", name, Job(settings, files, links, work), then)
+
+
+def plan_land_shapes(plan: Plan, pools: Pools) -> None:
+    for name, study in plan.config.land_shapes.items():
+        pool = pools.add(f"land_shapes/{name}", f"land_shapes.{name}.turbines", study.turbines, study.rated_power_kw)
+        links = {"site": study.site, "pool": pool}
+        settings = study.model_dump(mode="json") | {"turbines": None, "rated_power_kw": None}
+        farm, losses = {key: settings[key] for key in ShapeFarm.model_fields}, plan.config.cost.losses
+        work, batches = study.optimiser.effort * max(study.count / 25, 1) ** 2, []
+        for batch, first in enumerate(range(0, study.samples, _SHAPES_PER_JOB)):
+            samples = list(range(first, min(first + _SHAPES_PER_JOB, study.samples)))
+            batch_settings = {"farm": farm, "samples": samples, "aspect_ratio": study.aspect_ratio, "losses": losses}
+            batches.append(f"{name}/{batch}")
+            plan.add("shape_samples", batches[-1], Job(batch_settings, links=links, work=work))
+        job = Job({"study": settings, "losses": losses}, links={**links, "batches": batches}, work=work)
+        plan.add("shape_surface", name, job, then=["plot_land_shape"])
+
+
+def _with_files(farm: Farm, key: str) -> tuple[Farm, list[str]]:
+    layout = farm.layout and find_file(farm.layout, f"{key}.layout")
+    exclusions, boundary, outline = find_files(farm.exclusions or [], f"{key}.exclusions"), farm.boundary, None
+    if boundary and boundary.file:
+        outline = find_file(boundary.file, f"{key}.boundary.file")
+        boundary = boundary.model_copy(update={"file": outline})
+    found = farm.model_copy(update={"layout": layout, "exclusions": exclusions or None, "boundary": boundary})
+    return found, [file for file in (layout, outline, *exclusions) if file]
+
+
+def _check_layout(farm: Farm, pools: Pools, key: str) -> tuple[list[str] | None, int]:
+    """The turbines that the farm needs, and how many it has."""
+    if farm.layout is None:
+        return farm.turbines, farm.count or 0
+    allowed = pools.select(f"{key}.turbines", farm.turbines, farm.rated_power_kw)
+    try:
+        positions = read_layout(farm.layout, {entry.name: entry.model for entry in allowed})
+        farm.check_layout(positions.x.size, positions.turbine is not None, len(allowed))
+    except InputError as error:
+        raise InputError(f"{key}.layout: {error}") from None
+    only_evaluated = farm.optimiser.method == "none" and positions.turbine
+    return positions.turbine if only_evaluated else farm.turbines, positions.x.size

@@ -1,0 +1,68 @@
+"""Jobs of the market study."""
+
+from pathlib import Path
+
+from windmatch.config.markets import Market
+from windmatch.config.regimes import Regimes
+from windmatch.readers.sources import any_synthetic, find_file, find_files, is_table, sidecars
+from windmatch.workflow.plan import Job, Plan
+from windmatch.workflow.plans.turbines import Pools, pricing_links
+
+
+def regime_speed(index: int, range_ms: tuple[float, float]) -> float:
+    """A point of the one-dimensional Sobol sequence: the bits of its Gray code, mirrored about the binary point."""
+    bits = f"{index ^ (index >> 1):b}"
+    return range_ms[0] + (range_ms[1] - range_ms[0]) * int(bits[::-1], 2) / 2 ** len(bits)
+
+
+def plan_markets(plan: Plan, pools: Pools) -> None:
+    if regimes := plan.config.regimes:
+        _plan_regimes(plan, regimes, pools)
+    for name, given in plan.config.markets.items():
+        market, files = _with_files(given, f"markets.{name}")
+        job = Job(market.resource(), files, {"shear": market.shear or []})
+        plan.add("domain_resource" if market.shear else "market_resource", name, job, then=["plot_resource"])
+        if regimes is None:
+            continue
+        then = ["plot_pems", "market_suitability", "plot_supply"]
+        source = Path(market.source[0]) if market.source else None
+        if market.shear or market.legend or (source and not is_table(source)):
+            then.append("plot_suitability")
+            # A picture is georeferenced only as a TIFF, or by a file beside it.
+            if not (market.legend and source) or source.suffix.lower() in (".tif", ".tiff") or sidecars(str(source)):
+                then.append("suitability_geotiff")
+        read = regimes.model_dump(mode="json", include={"range_ms", "roughness_m", "weights"})
+        plan.add("market_pems", name, Job({"market": market.model_dump(mode="json"), "regimes": read}), then)
+
+
+def _plan_regimes(plan: Plan, regimes: Regimes, pools: Pools) -> None:
+    key = "regimes.turbines" if regimes.turbines else "regimes.rated_power_kw"
+    pools.add("regimes", key, regimes.turbines, regimes.rating_range_kw)
+    cost = plan.config.cost.model_dump(mode="json")
+    rose = {"site": regimes.site} if regimes.site else {}
+    work = regimes.optimiser.effort * max(regimes.capacity_mw / 25, 1) ** 2
+    for index in range(regimes.count):
+        settings = {"mean_speed_ms": regime_speed(index, regimes.range_ms), "farm": regimes.farm(), "cost": cost}
+        plan.add("regime", str(index), Job(settings, links=pricing_links(plan) | rose, work=work))
+    job = Job({"cost": cost}, links={"regimes": list(plan.jobs["regime"]), **rose})
+    plan.add("regime_summary", "", job, then=["plot_regimes"])
+    plan.add("regime_curves", "", job)
+    plan.add("regime_uncertainty", "", Job(plan.config.uncertainty.model_dump(mode="json")), then=["plot_chances"])
+
+
+def _with_files(market: Market, key: str) -> tuple[Market, list[str]]:
+    source = find_files(market.source or [], f"{key}.source")
+    region = [find_file(market.region, f"{key}.region")] if market.region else []
+    exclusions = find_files(market.exclusions or [], f"{key}.exclusions")
+    found = {
+        "source": source or None,
+        "region": region[0] if region else None,
+        "exclusions": exclusions or None,
+        "synthetic": market.synthetic or any_synthetic(source),
+    }
+    return market.model_copy(update=found), [
+        *source,
+        *region,
+        *exclusions,
+        *(s for f in source for s in sidecars(f)),
+    ]

@@ -1,0 +1,38 @@
+"""Jobs that read sites and fit their climates."""
+
+import hashlib
+
+from windmatch.config.sites import NDAWN_HEIGHT_M, NDAWN_URL, UNIFORM_ROSE, Site, SiteRecords
+from windmatch.errors import InputError
+from windmatch.readers.sources import DOWNLOAD, any_synthetic, find_file, find_files
+from windmatch.workflow.plan import Job, Plan
+
+
+def plan_sites(plan: Plan) -> None:
+    for name, site in plan.config.sites.items():
+        key = f"sites.{name}"
+        source = [_plan_download(plan, site)] if site.ndawn else find_files(site.source or [], f"{key}.source")
+        rose = [find_file(site.rose, f"{key}.rose")] if site.rose and site.rose.casefold() != UNIFORM_ROSE else []
+        found = {"source": source or None, "ndawn": None, "synthetic": site.synthetic or any_synthetic(source)}
+        settings = site.model_dump(mode="json") | found | ({"rose": rose[0]} if rose else {})
+        settings["height_m"] = site.height_m or (NDAWN_HEIGHT_M if site.ndawn else None)
+        reading = {field: settings[field] for field in SiteRecords.model_fields}
+        records, is_binned = {"records": name}, any(path.lower().endswith(".tab") for path in source)
+        if is_binned and (len(source) > 1 or site.rose):
+            raise InputError(f"{key}.source: a .tab file is a whole climate. Give it alone.")
+        if site.shear:
+            plan.add("profile_records", name, Job(reading, links={"shear": site.shear}))
+        elif source and not is_binned:
+            plan.add("site_records", name, Job(reading, source))
+        else:
+            records = {}
+        plan.add("site_climate", name, Job(settings, rose + source * is_binned, records), then=["plot_site"])
+
+
+def _plan_download(plan: Plan, site: Site) -> str:
+    """The file is named after the request, so that sites share it and nothing is fetched twice."""
+    assert site.ndawn is not None
+    server = "" if site.ndawn.url == NDAWN_URL else "_" + hashlib.sha256(site.ndawn.url.encode()).hexdigest()[:8]
+    request = f"{site.ndawn.station}_{site.ndawn.interval}_{site.start}_{site.end}{server}"
+    plan.add("ndawn_download", request, Job(site.model_dump(mode="json", include={"ndawn", "start", "end"})))
+    return DOWNLOAD.format(request=request)

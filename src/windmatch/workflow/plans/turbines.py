@@ -1,0 +1,78 @@
+"""Jobs that build turbine catalogues and train the cost surfaces."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from windmatch.config.turbines import BUILTIN
+from windmatch.errors import InputError
+from windmatch.locations import RESOURCES
+from windmatch.readers.sources import find_file, find_files
+from windmatch.readers.turbines.catalogue import list_turbines, select_turbines
+from windmatch.readers.turbines.entry import TurbineEntry
+from windmatch.workflow.plan import Job, Plan
+
+
+class Pools:
+    """Each study gets a catalogue of only its own turbines, so that editing another's curve leaves it alone."""
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+        self.catalogues = [
+            found
+            for given in plan.config.turbines.catalogues
+            for found in ([BUILTIN] if given.casefold() == BUILTIN else find_files(given, "turbines.catalogues"))
+        ]
+        try:
+            self.entries = list_turbines(self.catalogues)
+        except InputError as error:
+            raise InputError(f"turbines.catalogues: {error}") from None
+        plan.add("catalogue", "", self._job(self.entries, None))
+
+    def add(
+        self,
+        folder: str,
+        key: str,
+        names: Sequence[str] | None,
+        rated_power_kw: Sequence[float] | None = None,
+    ) -> str:
+        """Plan the pool of the study in this folder, and return the job's name."""
+        chosen = self.select(key, names, rated_power_kw)
+        self.plan.add("turbine_pool", folder, self._job(chosen, [entry.name for entry in chosen]))
+        return folder
+
+    def select(
+        self, key: str, names: Sequence[str] | None, rated_power_kw: Sequence[float] | None
+    ) -> list[TurbineEntry]:
+        try:
+            return select_turbines(self.entries, names, rated_power_kw)
+        except InputError as error:
+            raise InputError(f"{key}: {error}") from None
+
+    def _job(self, entries: Sequence[TurbineEntry], names: list[str] | None) -> Job:
+        used = {str(entry.catalogue or BUILTIN) for entry in entries}
+        catalogues = [catalogue for catalogue in self.catalogues if catalogue in used]
+        files = [str(RESOURCES / "turbine_notes.csv") if path == BUILTIN else path for path in catalogues]
+        files += sorted({str(entry.curve) for entry in entries if isinstance(entry.curve, Path)})
+        config = self.plan.config
+        settings = {
+            "turbines": config.turbines.model_dump(mode="json") | {"catalogues": catalogues},
+            "cost": config.cost.model_dump(mode="json"),
+            "names": names,
+        }
+        return Job(settings, files)
+
+
+def plan_cost_surface(plan: Plan) -> None:
+    cost, tables = plan.config.cost, []
+    settings = cost.surface.model_dump(mode="json")
+    for table in ("installation", "om", "total"):
+        settings[table] = settings[table] and find_file(settings[table], f"cost.surface.{table}")
+        tables.append(settings[table] or str(RESOURCES / f"cost_{table}.csv"))
+    plan.add("cost_surface", "", Job(settings, tables), then=["plot_cost_surface"])
+    if cost.model != "response_surface" and "surface" not in cost.model_fields_set:
+        plan.on_request |= {"cost_surface", "plot_cost_surface"}
+
+
+def pricing_links(plan: Plan) -> dict[str, str]:
+    """What every job that prices a farm is linked to."""
+    return {"surfaces": ""} if plan.config.cost.model == "response_surface" else {}

@@ -1,0 +1,125 @@
+import math
+
+import numpy as np
+import pytest
+import shapely
+from scipy import integrate
+from support import all_round, layout, simple_turbines, steady
+
+from windmatch.config.design import Wake
+from windmatch.physics import branchless
+from windmatch.physics.profile import log_law, power_law, rotor_average
+from windmatch.physics.wake import geometry
+from windmatch.physics.wake.farm_model import FarmModel
+from windmatch.physics.wake.models import MODELS
+from windmatch.physics.wind import Air, Wind
+
+STILL = Air()
+
+
+def speeds(x, y, kind=0, turbines=None, air=STILL, **wake):
+    model = FarmModel.of(turbines or simple_turbines(), steady(), air, Wake(**wake))
+    return model.speeds(layout(x, y, kind))[0, :, 0]
+
+
+def lens(offset, wake_radius, rotor_radius):
+    rotor = shapely.Point(offset, 0).buffer(rotor_radius, 2000)
+    return rotor.intersection(shapely.Point(0, 0).buffer(wake_radius, 2000)).area / rotor.area
+
+
+@pytest.mark.parametrize(
+    "circles",
+    [(0, 60, 40), (10, 60, 40), (50, 60, 40), (99, 60, 40), (150, 60, 40), (5, 20, 40), (0, 40, 40)],
+)
+def test_overlap_is_the_lens_area(circles):
+    assert geometry.overlap(*map(float, circles)) == pytest.approx(lens(*circles), abs=1e-6)
+
+
+def test_series_match_the_library_functions():
+    assert max(abs(branchless.arccos(x) - math.acos(x)) for x in np.linspace(-1, 1, 999)) < 3e-8
+    assert max(abs(branchless.decay(z) - math.exp(-z)) for z in np.linspace(0, 60, 999)) < 2e-7
+
+
+@pytest.mark.parametrize("offset", [0, 30, 60, 120])
+@pytest.mark.parametrize("sigma", [32, 80])
+def test_gaussian_rotor_average_against_quadrature(offset, sigma):
+    def wake(angle, r):
+        return r * math.exp(-(r * r + offset**2 - 2 * r * offset * math.cos(angle)) / (2 * sigma**2))
+
+    exact = integrate.dblquad(wake, 0, 40, 0, 2 * math.pi)[0] / (math.pi * 40**2)
+    assert geometry.gaussian_over_rotor(float(offset), float(sigma), 40.0) == pytest.approx(exact, abs=0.012)
+
+
+def test_park_row_by_hand():
+    # Ct = 0.75 gives 2a = 0.5; g is 1.5 after 400 m and 2 after 800 m.
+    expected = [8, 8 * (1 - 0.5 / 1.5**2), 8 * (1 - math.hypot(0.5 / 1.5**2, 0.5 / 2**2))]
+    assert speeds([0, 400, 800], [0, 0, 0], expansion=0.05) == pytest.approx(expected)
+
+
+def test_park_partial_overlap_counts_the_difference_in_hub_height():
+    turbines = simple_turbines((80, 100), (70, 110))
+    waked = speeds([0, 400], [0, 30], [0, 1], turbines, expansion=0.05)[1]
+    assert waked == pytest.approx(8 * (1 - lens(50, 60, 50) * 0.5 / 1.5**2), abs=1e-5)
+
+
+def test_uwflo_inherits_the_slowdown_of_its_source():
+    induction = min(np.roots([4, -8, 4, -0.4]))
+    second = 8 * (1 - 2 * induction / 1.5**2)
+    third = 8 - math.hypot(8 * 2 * induction / 2**2, 8 - second * (1 - 2 * induction / 1.5**2))
+    assert speeds([0, 400, 800], [0, 0, 0], model="uwflo", expansion=0.05) == pytest.approx([8, second, third], 1e-6)
+
+
+def test_default_expansion_follows_the_roughness():
+    alpha = 0.5 / math.log(80 / 0.3)
+    waked = speeds([0, 400], [0, 0], air=Air(roughness_m=0.3))[1]
+    assert waked == pytest.approx(8 * (1 - 0.5 / (1 + 2 * alpha * 5) ** 2))
+
+
+def test_rotor_average_of_a_power_law():
+    exact = integrate.quad(lambda z: (z / 80) ** 0.2 * 2 * math.sqrt(60**2 - (z - 90) ** 2), 30, 150)[0]
+    assert rotor_average(power_law(80, 0.2), 90, 120) == pytest.approx(exact / (math.pi * 60**2), rel=1e-8)
+
+
+def test_thin_air_lowers_power_in_proportion_below_rated():
+    power = [FarmModel.of(simple_turbines(), steady(), Air(density=rho), Wake()).free_power(0) for rho in (1.0, 1.225)]
+    assert power[0] / power[1] == pytest.approx(1 / 1.225, rel=1e-4)
+
+
+@pytest.mark.parametrize("density", [1.0, 1.225, 1.35])
+def test_cut_out_does_not_move_with_density(density):
+    model = FarmModel.of(simple_turbines(), steady(), Air(density=density), Wake())
+    assert list(model.power_at(0, np.array([25, 25.02])) > 0) == [True, False]
+
+
+@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("seed", range(5))
+def test_invariants_of_random_mixed_farms(name, seed):
+    rng = np.random.default_rng(seed)
+    turbines, air = (
+        simple_turbines((60, 90, 120), (60, 120, 90), rng.uniform(0.3, 1.1)),
+        Air(log_law(80, 0.1)),
+    )
+    (x, y), kind, order = rng.uniform(0, 1500, (2, 15)), rng.integers(3, size=15), rng.permutation(15)
+    conditions = rng.uniform(0, 360, 40), rng.uniform(0, 28, 40), rng.dirichlet(np.ones(40))
+    model = FarmModel.of(turbines, Wind.from_conditions(*conditions), air, Wake(model=name))
+    power = model.power(layout(x, y, kind)).sum(axis=0)
+
+    turn = rng.uniform(0, 360)
+    turned = model.with_wind(Wind.from_conditions(conditions[0] + turn, *conditions[1:]))
+    moved = (x + 1j * y) * np.exp(-1j * np.radians(turn)) + (4e5 + 6e6j)
+    np.testing.assert_allclose(turned.power(layout(moved.real, moved.imag, kind)).sum(axis=0), power, rtol=1e-6)
+    np.testing.assert_allclose(
+        model.power(layout(x[order], y[order], kind[order])).sum(axis=0), power[order], rtol=1e-9
+    )
+
+    waked, free = model.speeds(layout(x, y, kind)), np.stack([model.free_speed(k) for k in kind], axis=1)
+    assert ((waked >= 0) & (waked <= free)).all()
+    assert (waked < free - 0.1).any()
+
+
+def test_coarsening_keeps_probability_and_mean_speed():
+    fine = all_round(step=1)
+    coarse = fine.coarsened(5, 3)
+    assert coarse.probability.shape == (72, 10)
+    assert coarse.probability.sum() == pytest.approx(fine.probability.sum())
+    assert (coarse.probability * coarse.speed).sum() == pytest.approx((fine.probability * fine.speed).sum())
