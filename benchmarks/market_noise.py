@@ -4,8 +4,9 @@ import timing  # isort: skip
 
 import numpy as np
 
-from windmatch.config.regimes import DEFAULT_RATED_POWER_KW, RegimeFarm
+from windmatch import load_config
 from windmatch.studies.markets.regimes.best_farms import optimise_regime
+from windmatch.studies.turbines.candidates import choose_from
 from windmatch.studies.turbines.catalogue import build_catalogue
 from windmatch.workflow.plans.markets import regime_speed
 
@@ -17,8 +18,11 @@ CHANGES = {
 
 
 def study(settings: dict) -> tuple[np.ndarray, np.ndarray]:
-    turbines = build_catalogue(rated_power_kw=DEFAULT_RATED_POWER_KW)
-    regimes = [optimise_regime(regime_speed(index, (3.5, 10)), turbines, RegimeFarm(**settings)) for index in range(25)]
+    config = load_config(overrides={"assumptions": "onshore_2024", "regimes": settings})
+    turbines = choose_from(build_catalogue(config.turbines, config.cost), None, None)
+    regimes = [
+        optimise_regime(regime_speed(index, (3.5, 10)), turbines, config.regimes, config.cost) for index in range(25)
+    ]
     return tuple(np.array([regime[name].values for regime in regimes]) for name in ("coe", "turbine"))
 
 

@@ -12,7 +12,8 @@ from typing import Any
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS"):
     os.environ[name] = "1"
 
-PAGE = Path(__file__).resolve().parents[1] / "docs" / "performance.md"
+PERFORMANCE = "performance.md"
+DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
 def best_seconds(task: Callable[[], Any], repeats: int) -> tuple[float, Any]:
@@ -39,10 +40,14 @@ def machine() -> str:
     return f"{model[1] if model else platform.machine()}, one thread, Python {platform.python_version()}"
 
 
-def publish(name: str, header: Sequence[str], rows: Sequence[Sequence[object]], note: str = "") -> None:
-    """Print a table, and put it between its markers in docs/performance.md."""
+def publish(
+    name: str, header: Sequence[str], rows: Sequence[Sequence[object]], note: str = "", page: str = PERFORMANCE
+) -> None:
+    """Print a table, and put it between its markers in a page of the docs. Only speeds depend on the machine."""
     lines = [f"| {' | '.join(map(str, row))} |" for row in (header, ["---"] * len(header), *rows)]
-    table = "\n".join(lines) + f"\n\n{note}{' ' * bool(note)}Measured on {machine()}."
+    table = "\n".join(lines)
+    if note := f"{note} Measured on {machine()}.".strip() if page == PERFORMANCE else note:
+        table += f"\n\n{note}"
     print(table, flush=True)
     block = re.compile(rf"(<!-- {name} -->\n).*?(<!-- end -->)", re.DOTALL)
-    PAGE.write_text(block.sub(lambda match: f"{match[1]}{table}\n{match[2]}", PAGE.read_text()))
+    (DOCS / page).write_text(block.sub(lambda match: f"{match[1]}{table}\n{match[2]}", (DOCS / page).read_text()))

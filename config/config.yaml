@@ -1,14 +1,13 @@
 # The default study. It works offline and runs every kind of stage; docs/config.md explains the keys.
 # No package ships a map image, an NDAWN export or a wrfout, so the `synthetic` ones are drawn from a known truth.
 
+assumptions: onshore_2024
+
 cost:
   surface: {basis: diameter}  # Trains the response surfaces. `model: response_surface` would price farms with them.
 
 markets:
-  us:  # Read from NREL's 80 m map by this project's digitiser.
-    source: builtin:us_80m_area_shares
-    height_m: 80
-    potential_gw: 10459
+  us: {source: "builtin:us_80m", height_m: 80}  # Read from NREL's map by this project's digitiser.
   synthetic_map:
     source: synthetic:map
     height_m: 80
@@ -30,31 +29,30 @@ shear:
     utc_offset_h: -6
 
 sites:
+  amarillo: {market: us, lat: 35.21, lon: -101.94, elevation_m: 1100, rose: "builtin:rose_amarillo"}
   foxes_wrf: {shear: foxes_wrf, height_m: 100}
   synthetic_ndawn: {source: "synthetic:ndawn", height_m: 3, roughness_m: 0.1}
 
 farms:
-  foxes_wrf:
-    site: foxes_wrf
-    boundary: {radius_m: 900}
-    turbines: [E-82/2300, E-92/2350, N100/2500, V112/3075]
-    count: 16
-    objective: coe
-    optimiser: {effort: 0.3}
+  amarillo:
+    site: amarillo
+    boundary: {radius_m: 2500}
+    count: 12
+    optimiser: {effort: 0.2}
   synthetic_ndawn:
     site: synthetic_ndawn
-    boundary: {rectangle: {length_m: 2310, breadth_m: 990}}
-    turbines: [GE77/1500, E-82/2000@108, E-92/2350@138]
-    count: 25
+    boundary: {rectangle: {length_m: 3500, breadth_m: 1500}}
+    turbines: [GE2.82-127, V120-2.2@122]
+    count: 12
     selection: mixed
     objective: capacity_factor
-    optimiser: {effort: 0.2}
+    optimiser: {effort: 0.05}
 
 land_shapes:
-  foxes_wrf:
-    site: foxes_wrf
-    area_m2: 840000
+  amarillo:
+    site: amarillo
+    area_m2: 6000000
     count: 10
-    turbines: [N100/2500@100]
+    turbines: [V150-4.5@120]
     samples: 20
-    optimiser: {effort: 0.5}
+    optimiser: {effort: 0.2}

@@ -1,3 +1,4 @@
+import json
 from pathlib import Path
 
 from windmatch.report.page.render import render_report
@@ -5,4 +6,5 @@ from windmatch.store import write_text
 from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0]):
-    write_text(render_report(Path("results"), snakemake.input.results), snakemake.output.html)
+    assumptions = json.loads(snakemake.params.settings)["assumptions"]
+    write_text(render_report(Path("results"), snakemake.input.results, assumptions), snakemake.output.html)

@@ -19,7 +19,8 @@ def small_study_config():
             ODD_MARKET: {"source": "market.csv", "height_m": 80, "potential_gw": 10, "synthetic": True},
             "domain": {"shear": "run", "height_m": 100},
         },
-        "regimes": {"count": 3, "capacity_mw": 9, "radius_m": 400, "turbines": ["big", ODD_TURBINE]},
+        "regimes": {"count": 3, "capacity_mw": 9, "radius_m": 400, "turbines": ["big", ODD_TURBINE]}
+        | {"designs": {"rated_power_kw": [3000, 4000, 1000], "diameter_m": [110, 130, 20]}},
         "shear": {
             "run": {"source": "wrf/wrfout*", "points": {"$a_$": {"j": 1, "i": 1}}, "synthetic": True},
             "mast": {"source": "mast.csv", "rotors": {"r": {"hub_height_m": 80, "diameter_m": 80}}, "synthetic": True},

@@ -54,9 +54,10 @@ def test_configs(folder, monkeypatch):
         windmatch.load_config(path)
     config = {}
     for section, keys in (item for text in examples("yaml") for item in yaml.safe_load(text).items()):
-        config.setdefault(section, {}).update(keys)
-    config["regimes"].update(count=2, turbines=["low", "big"], optimiser={"effort": 0.01})
-    config["farms"]["mine"]["optimiser"] = {"effort": 0.01}
+        config[section] = config.get(section, {}) | keys if isinstance(keys, dict) else keys
+    config["regimes"].update(count=3, turbines=["low", "V150-4.5@120"], optimiser={"effort": 0.01})
+    for farm in config["farms"].values():
+        farm.setdefault("optimiser", {"effort": 0.002})
     wanted = {
         **{f"farms/{name}/farm.nc": "aep" for name in config["farms"]},
         **{f"markets/{name}/pems.nc": "pems" for name in config["markets"]},

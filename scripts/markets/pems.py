@@ -11,6 +11,6 @@ with logged(snakemake.log[0], about=f"markets.{snakemake.wildcards.name}"):
     settings = json.loads(snakemake.params.settings)
     results = (open_result(snakemake.input[name]) for name in ("resource", "summary", "turbines"))
     pems = market_suitability(*results, Market(**settings["market"]), Regimes(**settings["regimes"]))
-    table = as_table(pems, [*FEATURES, "pes", "pems", "market_share", "best_share"])
+    table = as_table(pems, [*FEATURES, "pes", "pems", "market_share", "best_share", "short_list_share"])
     write_csv(table.sort_values("market_share", ascending=False, kind="stable"), snakemake.output.csv)
     write_result(pems, snakemake.output.nc)

@@ -4,5 +4,4 @@ from windmatch.store import open_result
 from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0]):
-    for result, figure in zip(snakemake.input, snakemake.output, strict=True):
-        save_figures(PLOTS, [figure], open_result(result))
+    save_figures(PLOTS, snakemake.output, *map(open_result, snakemake.input))

@@ -8,16 +8,18 @@ from support import Study
 
 # What programs are written against. Names may be added here, never removed.
 RESULTS = {
-    "turbines/catalogue.nc": "rated_power diameter hub_height capital_cost power ct",
+    "turbines/catalogue.nc": "rated_power diameter hub_height capital_cost power ct specific_power annual_om is_design",
     "markets/domain/resource.nc": "area_share mean_speed std_speed area",
-    "markets/domain/pems.nc": "regime_probability pes pems market_share",
+    "markets/domain/pems.nc": "regime_probability pes pems market_share best_share short_list_share",
     "markets/domain/suitability.nc": "best_turbine coe capacity_factor supply supply_coe",
     "markets/domain/uncertainty.nc": "chance_best pems_low pems_high near_tie_share",
     "regimes/summary.nc": "mean_speed coe capacity_factor annual_cost turbine is_tradeoff "
-    "coe_coefficient coe_exponent coe_r2",
+    "coe_coefficient coe_exponent coe_r2 candidate_coe candidate_excess is_short_listed best_turbine "
+    "best_rated_power best_specific_power best_hub_height",
+    "regimes/designs.nc": "design rated_power diameter hub_height specific_power coe gap edge",
     "sites/station/records.nc": "speed direction",
-    "sites/station/climate.nc": "probability mean_speed",
-    "farms/farm/farm.nc": "x y turbine turbine_aep aep gross_aep capacity_factor coe efficiency",
+    "sites/station/climate.nc": "probability mean_speed air_density",
+    "farms/farm/farm.nc": "x y turbine turbine_aep aep gross_aep capacity_factor coe efficiency longitude latitude",
     "farms/farm/assessment.nc": "energy p50 p90",
     "land_shapes/shape/surface.nc": "aspect_ratio orientation capacity_factor "
     "best_aspect_ratio best_orientation best_capacity_factor",
@@ -61,7 +63,7 @@ def test_every_job_has_a_log_a_benchmark_memory_and_run_time(finished):
     jobs = re.findall(r"(?m)^(?:local)?rule (\w+):\n((?: .*\n)*)", finished.run("--dry-run", "--forceall"))
     assert len({rule for rule, _ in jobs}) > 30
     keys = ("log: results/logs/", "benchmark: results/benchmarks/", "mem_mb=", "runtime=")
-    assert {rule for rule, about in jobs if not all(key in about for key in keys)} == {"all", "study"}
+    assert {rule for rule, about in jobs if not all(key in about for key in keys)} == {"study"}
 
 
 def test_lint_finds_nothing_but_its_conda_advice(tmp_path):

@@ -6,6 +6,10 @@ from windmatch.workflow.fingerprint import code_fingerprint
 # linked("farm", "site", RESULT) is RESULT for the site that the config gives each farm.
 linked = plan.linked
 
+# Each of these is made by either of two rules.
+RECORDS = "results/sites/{name}/records.nc"
+RESOURCE = {"nc": "results/markets/{name}/resource.nc", "csv": "results/markets/{name}/resource.csv"}
+
 
 def users_files(rule):
     """Their times are ignored, since the `contents` param watches them."""

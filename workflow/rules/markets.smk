@@ -1,8 +1,6 @@
 # One optimisation for each wind regime, shared by all markets. Then each market's wind, and the turbines that suit it.
 
 REGIME_TURBINES = rules.turbine_pool.output.nc.format(study="regimes")
-# Either of two rules makes these.
-RESOURCE = {"nc": "results/markets/{name}/resource.nc", "csv": "results/markets/{name}/resource.csv"}
 
 
 rule regime:
@@ -30,6 +28,7 @@ rule regime_summary:
         nc="results/regimes/summary.nc",
         csv="results/regimes/summary.csv",
         fits="results/regimes/fits.csv",
+        short_list="results/regimes/short_list.csv",
     log:
         "results/logs/regimes/summary.log",
     localrule: True
@@ -71,13 +70,46 @@ rule regime_uncertainty:
         "../../scripts/markets/regimes/uncertainty.py"
 
 
+rule regime_designs:
+    """The cheapest design of a grid in each wind, beside the best real turbine."""
+    input:
+        summary=rules.regime_summary.output.nc,
+        surfaces=linked("regime_designs", "surfaces", rules.cost_surface.output.nc),
+        climate=linked("regime_designs", "site", rules.site_climate.output.nc),
+    output:
+        nc="results/regimes/designs.nc",
+        csv="results/regimes/designs.csv",
+    log:
+        "results/logs/regimes/designs.log",
+    resources:
+        **needs(1500, by_effort("regime_designs", 10)),
+    script:
+        "../../scripts/markets/regimes/designs.py"
+
+
+rule plot_designs:
+    """Those designs against the real turbines."""
+    input:
+        designs=rules.regime_designs.output.nc,
+        summary=rules.regime_summary.output.nc,
+    output:
+        "results/regimes/plots/designs.png",
+    log:
+        "results/logs/regimes/plot_designs.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/markets/regimes/plot.py"
+
+
 rule plot_regimes:
     """Figures 4 to 11 and 13 to 22 of the 2016 study."""
     input:
         summary=rules.regime_summary.output.nc,
         turbines=REGIME_TURBINES,
     output:
-        figures("results/regimes/plots", "rayleigh best_class by_speed fits features"),
+        figures("results/regimes/plots", "short_list rayleigh best_class by_speed fits features"),
         figures("results/regimes/plots", "tradeoffs tradeoff_turbines cost_contour feature_space"),
     log:
         "results/logs/regimes/plots.log",
@@ -233,11 +265,11 @@ rule plot_pems:
 
 
 rule plot_suitability:
-    """The suitability map as a picture."""
+    """The best turbine as a map, and its cost of energy and capacity factor."""
     input:
         rules.market_suitability.output.nc,
     output:
-        "results/markets/{name}/suitability.png",
+        figures("results/markets/{name}", "best_turbine suitability"),
     log:
         "results/logs/markets/{name}/plot_suitability.log",
     localrule: True

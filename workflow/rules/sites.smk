@@ -1,8 +1,5 @@
 # A site's records and wind climate.
 
-# Either of two rules makes these.
-RECORDS = "results/sites/{name}/records.nc"
-
 
 rule synthetic_ndawn:
     """Draw an NDAWN export of no real station."""
@@ -70,6 +67,7 @@ rule site_climate:
     """The joint distribution of direction and speed."""
     input:
         records=linked("site_climate", "records", RECORDS),
+        resource=linked("site_climate", "market", RESOURCE["nc"]),
         files=users_files("site_climate"),
     output:
         nc="results/sites/{name}/climate.nc",

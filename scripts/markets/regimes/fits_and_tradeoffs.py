@@ -3,6 +3,7 @@ import json
 from windmatch.config.cost import Cost
 from windmatch.store import open_result, write_csv, write_result
 from windmatch.studies.markets.regimes.fits_and_tradeoffs import summarise_regimes
+from windmatch.studies.markets.regimes.short_list import short_list_rows
 from windmatch.studies.spreadsheet import as_table
 from windmatch.workflow.job import logged
 
@@ -14,4 +15,6 @@ with logged(snakemake.log[0]):
     summary = summarise_regimes(regimes, open_result(snakemake.input.turbines), cost)
     write_csv(as_table(summary, FARMS.split(), ["regime", "power_class"]), snakemake.output.csv)
     write_csv(as_table(summary, ["coe_coefficient", "coe_exponent", "coe_r2", "coe_rms"]), snakemake.output.fits)
+    rows = short_list_rows(summary)
+    write_csv(as_table(rows, list(rows)), snakemake.output.short_list)
     write_result(summary, snakemake.output.nc)

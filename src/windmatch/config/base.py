@@ -61,6 +61,10 @@ class Section(BaseModel):
                 tidy[key] = _tidy_value(key, value, cls.model_fields[key].annotation)
         return tidy
 
+    def derive(self, **values: Any) -> None:
+        """For validators, to fill in keys that follow from others."""
+        self.__dict__.update(values)
+
     def exactly_one_of(self, *keys: str) -> None:
         given = [key for key in keys if getattr(self, key) is not None]
         if len(given) != 1:
@@ -149,3 +153,5 @@ Roughness = Annotated[float, Field(gt=0, le=5)]
 ShearExponent = Annotated[float, Field(ge=-0.5, le=1)]
 AirDensity = Annotated[float, Field(ge=0.5, le=1.6)]
 Turbulence = Annotated[float, Field(gt=0, le=0.5)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=360)]

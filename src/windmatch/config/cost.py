@@ -41,15 +41,34 @@ class CostSurface(Section):
         return self
 
 
+class Csm(Section):
+    """What `model: csm` adds to the turbine and its transport, in 2022 US dollars."""
+
+    balance_usd_per_kw: NonNegative = 219
+    """Balance of system that goes with the rating: cables, substation, development."""
+    balance_usd_per_turbine: NonNegative = 181_000
+    """Balance of system for each position, whatever stands on it: roads, crane pads."""
+    balance_usd_per_m3: NonNegative = 0.133
+    """Balance of system that goes with swept area times hub height: foundation, erection."""
+    grid_usd_per_kw: NonNegative = 100
+    """The grid connection."""
+    financing: Annotated[float, Field(ge=0, lt=1)] = 0.06
+    """Interest during construction, as a fraction of all other capital."""
+    om_usd_per_kw: NonNegative = 23
+    """Fixed operation and maintenance, each year."""
+    om_usd_per_turbine: NonNegative = 60_000
+    """The same for each turbine."""
+
+
 class Cost(Section, init=False):
     """What a farm costs. The defaults are the 2016 study's: capital over 20 years, no O&M, 2002 dollars."""
 
-    model: Literal["wtdcs", "response_surface"] = "wtdcs"
-    """NREL's component cost and scaling model, or surfaces fitted to whole farms' costs."""
+    model: Literal["wtdcs", "csm", "response_surface"] = "wtdcs"
+    """NREL's cost and scaling model of 2006 (`wtdcs`) or of 2021 (`csm`), or surfaces fitted to whole farms' costs."""
     fixed_charge_rate: Annotated[float, Field(gt=0, le=1)] = 0.05
     """Share of the capital that is charged each year."""
     om_usd_per_kwh: NonNegative = 0
-    """Operation and maintenance, added to the cost of energy."""
+    """Operation and maintenance, added to the cost of energy. Under `csm` it is on top of the fixed O&M."""
     price_index: Positive = 1
     """Multiplies modelled costs, to bring them to another year. A `price_usd` is used as given."""
     losses: Annotated[float, Field(ge=0, lt=1)] = 0
@@ -59,3 +78,12 @@ class Cost(Section, init=False):
     tower: Literal["advanced", "baseline"] = "advanced"
     """The 2016 study used the advanced tower."""
     surface: CostSurface = CostSurface()
+    csm: Csm = Csm()
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if self.model == "csm":
+            self.refuse(["blade", "tower"], "applies only to `model: wtdcs`")
+        else:
+            self.refuse(["csm"], "needs `model: csm`")
+        return self

@@ -7,6 +7,8 @@ from pydantic import Field
 from windmatch import limits
 from windmatch.config.base import Section
 
+# Costs of energy closer than this fraction are within what the models can tell apart.
+SHORT_LIST = 0.02
 Spacing = Annotated[float, Field(ge=1, le=100)]
 
 

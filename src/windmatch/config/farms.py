@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from windmatch import limits
-from windmatch.config.base import Positive, Range, Section, Text, Texts
+from windmatch.config.base import Latitude, Longitude, Positive, Range, Section, Text, Texts
 from windmatch.config.design import Integration, Optimiser, Spacing, Wake
 from windmatch.config.mistakes import KeyProblem
 from windmatch.errors import InputError
@@ -41,11 +41,13 @@ class Boundary(Section):
 
 
 class Origin(Section):
-    """Where (0, 0) is on Earth. Default: the middle of a GeoJSON boundary."""
+    """Where (0, 0) is on Earth. Default: the middle of a GeoJSON boundary, the site's `lat` and `lon`, or the middle
+    of a layout in degrees.
+    """
 
-    lat: Annotated[float, Field(ge=-90, le=90)]
+    lat: Latitude
     """Degrees north."""
-    lon: Annotated[float, Field(ge=-180, le=360)]
+    lon: Longitude
     """Degrees east."""
 
 
@@ -60,7 +62,7 @@ class FarmBase(Section, init=False):
     site: Text
     """A site's name."""
     turbines: Texts | None = None
-    """Turbines or models to choose from. Default: the whole catalogue."""
+    """Turbines or models to choose from. Default: all in the catalogues but designs."""
     rated_power_kw: Range | None = None
     """Lowest and highest rating to choose from."""
     min_spacing_diameters: Spacing = 2

@@ -6,10 +6,23 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from windmatch.config.base import Height, Positive, Section, ShearExponent, Text, Texts
+from windmatch import limits
+from windmatch.config.base import (
+    Height,
+    Latitude,
+    Longitude,
+    NonNegative,
+    Positive,
+    Section,
+    ShearExponent,
+    Text,
+    Texts,
+)
 from windmatch.config.mistakes import KeyProblem
 
 _MOST_CLASSES = 250
+# A site may name these without a `markets` section.
+BUILTIN_MARKETS = {"us": {"source": "builtin:us_80m", "height_m": 80}}
 
 
 def _check_box(box: tuple[int, int, int, int]) -> tuple[int, int, int, int]:
@@ -78,6 +91,17 @@ class Legend(Section):
         return self
 
 
+class ControlPoint(Section):
+    """A place that can be found on a picture, such as the corner of a state."""
+
+    pixel: tuple[NonNegative, NonNegative]
+    """[x, y] from the top left corner of the picture."""
+    lat: Latitude
+    """Degrees north."""
+    lon: Longitude
+    """Degrees east."""
+
+
 class Normal(Section):
     """A normal distribution of mean wind speed over the land."""
 
@@ -111,7 +135,9 @@ class Resource(Section, init=False):
     variable: Text | None = None
     """The variable of a NetCDF raster that has several."""
     crs: Text | None = None
-    """Coordinate system of a raster that states none, such as EPSG:32614."""
+    """Coordinate system of a raster that states none, such as EPSG:32614; or the projection of a picture."""
+    control_points: Annotated[list[ControlPoint], Field(min_length=3, max_length=limits.POINTS)] | None = None
+    """Place a picture on the Earth. Give five or more, far apart, so that a wrong one shows."""
     synthetic: bool = False
     """Marks the input, and all results from it, as describing no real place."""
 
@@ -123,7 +149,9 @@ class Resource(Section, init=False):
         if self.normal is not None:
             self.refuse(["region", "exclusions"], "cannot apply to a distribution")
         if self.legend is None:
-            self.refuse(["ignore", "background"], "applies only to a map image with a `legend`")
+            self.refuse(["ignore", "background", "control_points"], "applies only to a map image with a `legend`")
+        if self.control_points and self.crs is None:
+            raise KeyProblem("crs", "is required with control_points. Add the picture's projection, such as EPSG:5070.")
         return self
 
 
@@ -131,11 +159,13 @@ class Market(Resource, init=False):
     """A region's land, by mean wind speed."""
 
     potential_gw: Positive | None = None
-    """Capacity that the market could hold. Default: its area times `capacity_density_mw_km2`."""
+    """Capacity that the market could hold at any cost. Default: its area times `capacity_density_mw_km2`."""
     capacity_density_mw_km2: Positive = 5
     """An assumption, used only for a georeferenced market with no `potential_gw`."""
     shear_exponent: ShearExponent | None = None
-    """Power law that brings the speeds to 80 m. Default: the log law with the regimes' roughness."""
+    """Power law that brings the speeds to 80 m. Default: the regimes' own law."""
+    max_coe: Annotated[float, Field(gt=0, le=5)] | None = None
+    """Land where even the cheapest energy costs more than this, in USD/kWh, is outside the market."""
 
     def resource(self) -> dict[str, Any]:
         """The settings that reading the market depends on."""

@@ -17,7 +17,7 @@ _INTRODUCTION = """# Config reference
 ones replace the keys that they give. Every section is optional, and what the config names is what runs.
 
 - Relative paths start at the working directory. A `source` is a path, a glob or a list of them.
-- `builtin:NAME` is a table in `resources/`, or `foxes_wrf`. `synthetic:map`, `synthetic:ndawn` and
+- `builtin:NAME` is a file in `resources/`, or `foxes_wrf`. `synthetic:map`, `synthetic:ndawn` and
   `synthetic:wrf` are drawn by the workflow.
 - Letter case and stray spaces in keys and choices do not matter. An unknown key is refused.
 - `config/schema.json` gives an editor the same keys.

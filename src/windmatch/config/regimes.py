@@ -1,33 +1,51 @@
 """The `regimes` section."""
 
+import math
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from windmatch import limits
 from windmatch.config.base import (
     AirDensity,
+    NonNegative,
     Positive,
     Range,
     Roughness,
     Section,
+    ShearExponent,
     Texts,
     Turbulence,
 )
-from windmatch.config.design import Integration, Optimiser, Spacing, Wake
+from windmatch.config.design import SHORT_LIST, Integration, Optimiser, Spacing, Wake
 from windmatch.config.mistakes import KeyProblem
 
 REGIME_HEIGHT_M = 80.0
 DEFAULT_RATED_POWER_KW = (600.0, 3600.0)
 
 
+def _check_axis(axis: tuple[float, float, float]) -> tuple[float, float, float]:
+    if axis[0] > axis[1]:
+        raise ValueError("give [lowest, highest, step]")
+    return axis
+
+
+Axis = Annotated[tuple[Positive, Positive, Positive], AfterValidator(_check_axis)]
+
+
 class RegimeFarm(Section, init=False):
     """The farm that is optimised in every regime."""
 
     capacity_mw: Positive = 25
-    """Each class gets this capacity divided by its rating, rounded half up."""
+    """Each turbine's farm has this capacity divided by its rating, rounded half up."""
     radius_m: Annotated[float, Field(gt=0, le=1e5)] = 964
     """Radius of the circular land."""
+    capacity_density_mw_km2: Annotated[float, Field(ge=0.01, le=100)] | None = None
+    """In place of `radius_m`: the land is as large as holds `capacity_mw` at this density."""
+    class_width_kw: Positive | None = None
+    """A power class is a band of ratings this wide, counted from 0. Default: each rating is a class."""
+    shear_exponent: ShearExponent | None = None
+    """A power law, in place of the log law."""
     roughness_m: Roughness = 0.1
     """Roughness length, for the log law and the wake's growth."""
     air_density: AirDensity = 1.225
@@ -38,6 +56,10 @@ class RegimeFarm(Section, init=False):
     """`uniform`, a site's name (its rose), or one bearing."""
     min_spacing_diameters: Spacing = 2
     """Hub to hub."""
+    wake_speed_step_ms: Annotated[float, Field(ge=0.1, le=2)] = 0.1
+    """Wakes are solved at speeds this far apart. Energy before wakes is always summed in steps of 0.1 m/s."""
+    short_list: Annotated[float, Field(ge=0, le=0.5)] = SHORT_LIST
+    """The short list has every turbine whose energy costs at most this fraction more than the cheapest."""
     wake: Wake = Wake()
     optimiser: Optimiser = Optimiser()
     integration: Integration = Integration()
@@ -48,6 +70,11 @@ class RegimeFarm(Section, init=False):
             raise KeyProblem("optimiser.method", "regimes have no layout to evaluate. Use auto or mdpso.")
         if not isinstance(self.directions, str) and not 0 <= self.directions <= 360:
             raise KeyProblem("directions", "a bearing runs from 0 to 360")
+        if self.capacity_density_mw_km2 is not None:
+            radius = 1000 * math.sqrt(self.capacity_mw / self.capacity_density_mw_km2 / math.pi)
+            if "radius_m" in self.model_fields_set and not math.isclose(radius, self.radius_m):
+                raise KeyProblem("capacity_density_mw_km2", "replaces radius_m. Give one of them.")
+            self.derive(radius_m=radius)
         return self
 
     @property
@@ -55,6 +82,34 @@ class RegimeFarm(Section, init=False):
         """The site whose rose gives the directions."""
         named = isinstance(self.directions, str) and self.directions.casefold() != "uniform"
         return str(self.directions) if named else None
+
+
+class Designs(Section):
+    """A grid of turbines that nobody sells, with the generic curve. Each axis is [lowest, highest, step]."""
+
+    rated_power_kw: Axis = (2000, 10_000, 500)
+    """Ratings."""
+    diameter_m: Axis = (100, 220, 10)
+    """Rotors."""
+    hub_height_m: Axis = (70, 160, 10)
+    """Towers."""
+    ground_clearance_m: NonNegative = 15
+    """Least height of a blade's tip. `turbines.max_tip_height_m` is the greatest."""
+
+    def axes(self) -> list[list[float]]:
+        return [
+            [low + step * number for number in range(int((high - low) / step + 1e-9) + 1)]
+            for low, high, step in (self.rated_power_kw, self.diameter_m, self.hub_height_m)
+        ]
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        given = self.rated_power_kw, self.diameter_m, self.hub_height_m
+        if math.prod((high - low) / step + 1 for low, high, step in given) > limits.DESIGNS:
+            raise ValueError(f"makes more than the limit of {limits.DESIGNS:,} designs. Take larger steps.")
+        if self.rated_power_kw[0] < 100:
+            raise KeyProblem("rated_power_kw", "is in kW, and starts at 100 or more")
+        return self
 
 
 class Regimes(RegimeFarm, init=False):
@@ -67,7 +122,9 @@ class Regimes(RegimeFarm, init=False):
     rated_power_kw: Range | None = None
     """Lowest and highest rating. Default: [600, 3600], unless `turbines` is given."""
     turbines: Texts | None = None
-    """Turbines or models to choose from. Default: the whole catalogue."""
+    """Turbines or models to choose from. Default: all in the catalogues but designs."""
+    designs: Designs | None = None
+    """Also find the cheapest design of a grid in each regime. `{}` is the default grid."""
     weights: Literal["histogram", "normal"] = "histogram"
     """Whether a regime's probability comes from a market's histogram or its fitted normal."""
 

@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from windmatch import limits
-from windmatch.config.base import Distinct, Height, NonNegative, Section, Text, Texts
+from windmatch.config.base import Distinct, Height, Latitude, Longitude, NonNegative, Section, Text, Texts
 from windmatch.config.mistakes import KeyProblem
 from windmatch.config.series import SeriesKeys, UtcOffset
 
@@ -30,9 +30,9 @@ class Rotor(Section):
 class Point(Section):
     """A place, by latitude and longitude or as a cell of the grid."""
 
-    lat: Annotated[float, Field(ge=-90, le=90)] | None = None
+    lat: Latitude | None = None
     """Degrees north."""
-    lon: Annotated[float, Field(ge=-180, le=360)] | None = None
+    lon: Longitude | None = None
     """Degrees east."""
     j: Annotated[int, Field(ge=0)] | None = None
     """Row, from 0 in the south."""

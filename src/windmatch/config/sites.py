@@ -7,6 +7,8 @@ from pydantic import Field, model_validator
 from windmatch.config.base import (
     AirDensity,
     Height,
+    Latitude,
+    Longitude,
     Roughness,
     Section,
     ShearExponent,
@@ -23,6 +25,11 @@ PROFILE_SITE_HEIGHT_M = 100.0
 UNIFORM_ROSE = "uniform"
 
 
+def standard_air_density(elevation_m: float) -> float:
+    """kg/m³ in the troposphere of the International Standard Atmosphere."""
+    return float(1.225 * (1 - 2.2558e-5 * elevation_m) ** 4.2559)
+
+
 class Ndawn(Section):
     """A series to download from the North Dakota Agricultural Weather Network. It needs `start` and `end`."""
 
@@ -36,6 +43,22 @@ class Ndawn(Section):
     """Longest wait for one attempt."""
     retries: Annotated[int, Field(ge=0, le=10)] = 3
     """Further attempts after a failure that may pass."""
+
+
+class Weibull(Section):
+    """A wind known only by its distribution of speed."""
+
+    mean_ms: Annotated[float, Field(ge=1, le=20)] | None = None
+    """The mean speed."""
+    scale_ms: Annotated[float, Field(ge=1, le=22)] | None = None
+    """Weibull A, in place of the mean."""
+    shape: Annotated[float, Field(ge=1, le=10)] = 2
+    """Weibull k. 2 is the Rayleigh distribution."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        self.exactly_one_of("mean_ms", "scale_ms")
+        return self
 
 
 class SiteRecords(SeriesKeys, init=False):
@@ -55,8 +78,15 @@ class SiteRecords(SeriesKeys, init=False):
 class Site(SiteRecords, init=False):
     """One place's wind."""
 
+    market: Text | None = None
+    """A market on the Earth, whose mean wind at `lat` and `lon` is taken as Rayleigh. `us` is built in."""
+    weibull: Weibull | None = None
+    lat: Latitude | None = None
+    """Degrees north. Farms at this site are centred here, unless they are placed otherwise."""
+    lon: Longitude | None = None
+    """Degrees east."""
     rose: Text | None = None
-    """A table of exact conditions. Beside a series with no direction, it gives the directions; or `uniform`."""
+    """A table of exact conditions. Beside another source of speeds, it gives only the directions; or `uniform`."""
     roughness_m: Roughness | None = None
     """Roughness length for the log law and the wake's growth. Default: 0.1."""
     shear_exponent: ShearExponent | None = None
@@ -65,17 +95,26 @@ class Site(SiteRecords, init=False):
     """Ambient turbulence, used by `gaussian`."""
     air_density: AirDensity = 1.225
     """kg/m³."""
+    elevation_m: Annotated[float, Field(ge=-450, le=6000)] | None = None
+    """Height of the ground above the sea. Without `air_density`, it gives that of the standard atmosphere."""
     distribution: Literal["kernel", "weibull", "rayleigh"] = "kernel"
     """The fit that farms use. All three are made and compared."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
-        if self.rose is None or self.source or self.ndawn or self.shear:
-            self.exactly_one_of("source", "ndawn", "shear", *(["rose"] if self.rose is None else []))
+        speeds = ("source", "ndawn", "shear", "market", "weibull")
+        if self.rose is None or any(getattr(self, key) for key in speeds):
+            self.exactly_one_of(*speeds, *(["rose"] if self.rose is None else []))
         elif self.rose.casefold() == UNIFORM_ROSE:
             raise KeyProblem("rose", "`uniform` gives no speeds. Add a `source`.")
         else:
             self.refuse(set(SeriesKeys.model_fields) - {"synthetic"} | {"distribution"}, "does not apply to a rose")
+        if self.market or self.weibull:
+            self.refuse(set(SeriesKeys.model_fields) - {"synthetic"} | {"distribution"}, "applies only to records")
+        if (self.lat is None) != (self.lon is None) or (self.market and self.lat is None):
+            raise KeyProblem("lat" if self.lat is None else "lon", "is required. Give both `lat` and `lon`.")
+        if self.elevation_m is not None and "air_density" not in self.model_fields_set:
+            self.derive(air_density=standard_air_density(self.elevation_m))
         if self.roughness_m is not None and self.shear_exponent is not None:
             raise KeyProblem("shear_exponent", "replaces roughness_m. Give one of them.")
         if self.shear:
@@ -85,7 +124,7 @@ class Site(SiteRecords, init=False):
         if self.ndawn and not (self.start and self.end):
             raise KeyProblem("ndawn", "a download needs `start` and `end`. Add them to the site.")
         is_tab = any(path.lower().endswith(".tab") for path in [*(self.source or []), self.rose or ""])
-        if self.height_m is None and not (self.ndawn or self.shear or is_tab):
+        if self.height_m is None and not (self.ndawn or self.shear or self.market or is_tab):
             raise KeyProblem("height_m", "is required. Add the height of the speeds.")
         if self.height_m is not None and self.shear_exponent is None and self.height_m <= (self.roughness_m or 0.1):
             raise KeyProblem("height_m", "must be above the roughness length")

@@ -3,12 +3,13 @@
 from collections.abc import Collection
 from typing import Annotated, Any, Self
 
-from pydantic import model_validator
+from pydantic import ModelWrapValidatorHandler, model_validator
 
+from windmatch.config.assumptions import SETS, SetName, with_defaults
 from windmatch.config.base import Distinct, Name, Section
 from windmatch.config.cost import Cost
 from windmatch.config.farms import Farm, LandShape, OtherFarm
-from windmatch.config.markets import Market
+from windmatch.config.markets import BUILTIN_MARKETS, Market
 from windmatch.config.mistakes import KeyProblem
 from windmatch.config.regimes import Regimes
 from windmatch.config.shear import Shear
@@ -21,6 +22,8 @@ from windmatch.errors import suggest
 class Config(Section):
     """A study. Every section is optional, and what it names is what runs."""
 
+    assumptions: SetName = "study_2016"
+    """A [set of defaults](assumptions.md). The defaults on this page are those of `study_2016`."""
     turbines: Turbines = Turbines()
     cost: Cost = Cost()
     markets: Annotated[dict[Name, Market], Distinct] = {}
@@ -37,6 +40,42 @@ class Config(Section):
         if isinstance(given, dict) and given.get("regimes", {}) is None:
             return given | {"regimes": {}}
         return given
+
+    @model_validator(mode="wrap")
+    @classmethod
+    def _apply_assumptions(cls, given: Any, check: ModelWrapValidatorHandler[Self]) -> Self:
+        if not isinstance(given, dict):
+            return check(given)
+        written = {str(key).strip().casefold(): value for key, value in given.items() if value is not None}
+        chosen = SETS.get(str(written.get("assumptions")).strip().casefold())
+        config = check(with_defaults(given, chosen.defaults) if chosen else given)
+        # What runs depends on the sections that the user named.
+        config.model_fields_set.intersection_update(written)
+        return config
+
+    @model_validator(mode="after")
+    def _place_sites_on_their_markets(self) -> Self:
+        """Such a site has its market's height and, unless it states its own, the market's change with height."""
+        regimes = self.regimes or Regimes(**SETS[self.assumptions].defaults.get("regimes", {}))
+        for name, site in self.sites.items():
+            if site.market is None:
+                continue
+            if site.market not in self.markets and site.market in BUILTIN_MARKETS:
+                wanted = with_defaults(
+                    {"markets": {"it": BUILTIN_MARKETS[site.market]}}, SETS[self.assumptions].defaults
+                )
+                self.derive(markets=self.markets | {site.market: Market(**wanted["markets"]["it"])})
+            _require(f"sites.{name}.market", site.market, "market", [*self.markets, *BUILTIN_MARKETS])
+            market = self.markets[site.market]
+            if site.height_m not in (None, market.height_m):
+                raise KeyProblem(f"sites.{name}.height_m", f"is the market's own, {market.height_m:g}. Remove it.")
+            taken: dict[str, Any] = {"height_m": market.height_m}
+            if site.shear_exponent is None and site.roughness_m is None:
+                exponent = regimes.shear_exponent if market.shear_exponent is None else market.shear_exponent
+                stated = "roughness_m" in regimes.model_fields_set and exponent is None
+                taken |= {"shear_exponent": exponent, "roughness_m": regimes.roughness_m if stated else None}
+            self.sites[name] = site.model_copy(update=taken)
+        return self
 
     @model_validator(mode="after")
     def _names_refer_to_something(self) -> Self:

@@ -2,15 +2,17 @@
 
 from typing import Literal
 
-from windmatch.config.base import Section, Texts
+from windmatch.config.base import Positive, Section, Texts
 
-BUILTIN = "builtin"
+BUILTIN, MODERN = "builtin", "modern"
 
 
 class Turbines(Section, init=False):
     """Which turbines exist."""
 
     catalogues: Texts = [BUILTIN]
-    """`builtin`, catalogue tables and WAsP .wtg files."""
+    """`modern` (today's US models), `builtin` (older, with real curves), catalogue tables and WAsP .wtg files."""
     power_curve: Literal["measured", "generalised"] = "measured"
     """`measured` uses a turbine's own curve where it has one; `generalised` gives all the same shape."""
+    max_tip_height_m: Positive | None = None
+    """Leaves out every turbine whose blades reach higher."""

@@ -18,6 +18,8 @@ class Uncertainty(Section):
     """Number of draws."""
     component_cost: Spread = 0.2
     """Each group of parts costs up to this fraction more or less, for all turbines alike."""
+    flat_costs: Annotated[float, Field(ge=0, le=1)] = 0
+    """Under `csm`, up to this share of the balance of system and O&M costs the same per kW for all turbines."""
     model_price: Spread = 0.05
     """Each turbine model costs up to this fraction more or less, on its own."""
     speed_bias: Spread = 0.05

@@ -59,6 +59,8 @@ class Problem:
     min_spacing: float
     goal: Goal
     start: Layout | None = None
+    # Types that might score within this fraction of the best are laid out too, as its rivals.
+    rivals_within: float = 0.0
 
     def with_types(self, kinds: list[int]) -> "Problem":
         """The same problem with fewer types, numbered afresh. A start keeps only its positions."""

@@ -71,7 +71,8 @@ def _best_uniform(problem: Problem, trials: float, seed: int) -> Design:
     screened: dict[int, Design] = {}
     no_room: dict[float, InfeasibleError] = {}
     for kind in prospects.by_promise():
-        if screened and prospects.merit(kind, prospects.ceiling[kind]) <= max(map(merit, screened.values())):
+        at_best = prospects.ceiling[kind] * (1 + problem.rivals_within)
+        if screened and prospects.merit(kind, at_best) <= max(map(merit, screened.values())):
             break
         diameter = problem.model.fleet.diameter[kind]
         if diameter >= min(no_room, default=np.inf):

@@ -58,7 +58,7 @@ def sidecars(path: str) -> list[str]:
 
 
 def _builtin_files() -> dict[str, list[str]]:
-    shipped = {path.stem: [str(path)] for path in sorted(RESOURCES.glob("*.csv"))}
+    shipped = {path.stem: [str(path)] for path in sorted(RESOURCES.iterdir()) if path.suffix in (".csv", ".tif")}
     return shipped | {"foxes_wrf": [str(package_folder("foxes") / "data/states/WRF-Timeseries-4464.csv.gz")]}
 
 

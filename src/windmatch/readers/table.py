@@ -124,10 +124,10 @@ def read_table(path: str | Path, columns: Sequence[str]) -> Table:
     def score(row: Row) -> float:
         return len(wanted.keys() & set(map(column_key, row))) / len(wanted)
 
-    return _without_trimmings(find_table(path, score, complain))
+    return without_trimmings(find_table(path, score, complain))
 
 
-def _without_trimmings(table: Table) -> Table:
+def without_trimmings(table: Table) -> Table:
     """Drop a first row that repeats the units in the columns' names, and a last row of totals."""
     units = zip(table.header, table.rows[0], strict=True)
     has_units = all(column_key(name).endswith(column_key(cell)) and not is_number(cell) for name, cell in units)

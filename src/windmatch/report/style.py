@@ -31,6 +31,7 @@ SPEED_80_M = "Mean wind speed at 80 m (m/s)"
 COE = "Cost of energy (USD/kWh)"
 ANNUAL_COST = "Yearly cost (USD/kW)"
 RATING = "Rated power (kW)"
+SPECIFIC_POWER = "Specific power (W/m²)"
 DIAMETER = "Rotor diameter (m)"
 HUB_HEIGHT = "Hub height (m)"
 

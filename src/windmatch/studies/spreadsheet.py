@@ -6,7 +6,14 @@ from collections.abc import Sequence
 import pandas as pd
 import xarray as xr
 
-_SUFFIXES = {"1": "", "m s-1": "_ms", "USD/kWh": "_usd_per_kwh", "USD/kW": "_usd_per_kw", "degree": "_deg"}
+_SUFFIXES = {
+    "1": "",
+    "m s-1": "_ms",
+    "USD/kWh": "_usd_per_kwh",
+    "USD/kW": "_usd_per_kw",
+    "degree": "_deg",
+    "W m-2": "_w_m2",
+}
 
 
 def as_table(result: xr.Dataset, names: Sequence[str], dims: Sequence[str] | None = None) -> pd.DataFrame:

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from windmatch.config.in_words import assumptions_text
 from windmatch.errors import InputError
 from windmatch.locations import PACKAGE, PROJECT
 from windmatch.readers.config_file import in_config, load_config
@@ -41,5 +42,5 @@ def plan_study(config_files: Sequence[str | Path], overrides: Mapping[str, Any] 
         plan.add(rule, "", Job())
     plan.on_request |= {*_SOURCE_RULES, "ndawn_download"}
     shown = {rule: sorted(jobs) for rule, jobs in sorted(plan.jobs.items()) if rule not in plan.on_request}
-    plan.add("html_report", "", Job(shown, [str(_TEMPLATE)]))
+    plan.add("html_report", "", Job({"shown": shown, "assumptions": assumptions_text(config)}, [str(_TEMPLATE)]))
     return plan

@@ -44,7 +44,6 @@ def test_unknown_turbine_gets_the_nearest_name(tmp_path):
     [
         ("a,2,80,80,curve.csv,\n", "line 2: rated_power_kw"),
         ("a,2000,80,30,curve.csv,\n", "line 2: hub_height_m"),
-        ("a,2000,80,80,,\n", "needs a curve"),
         ("a,2000,80,80,gone.csv,\n", "no curve file"),
         ("a,2000,80,80,curve.csv,drect\n", "Did you mean 'direct'"),
         ("a,2000,80,80,curve.csv,\nA,2000,80,90,curve.csv,\n", "line 3: the name 'A' is taken"),

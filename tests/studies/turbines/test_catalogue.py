@@ -1,11 +1,13 @@
 import numpy as np
+import pandas as pd
 import pytest
-from support import write, write_catalogue
+from support import shared, write, write_catalogue
 
+from windmatch import InputError
 from windmatch.config.cost import Cost
 from windmatch.config.turbines import Turbines
 from windmatch.metadata import warnings_of
-from windmatch.physics.turbines.power_curve import BETZ_LIMIT, SPEED_GRID, wind_power
+from windmatch.physics.turbines.power_curve import BETZ_LIMIT, SPEED_GRID, generic_power, wind_power
 from windmatch.studies.turbines.catalogue import build_catalogue
 
 
@@ -56,3 +58,45 @@ def test_price_replaces_the_model_and_its_warning(tmp_path):
     plain, indexed = (build_catalogue(Turbines(catalogues=path), Cost(price_index=index)) for index in (1, 2))
     assert list(indexed.capital_cost) == pytest.approx([7e6, 2 * plain.capital_cost.values[1]])
     assert any("extrapolated above 3,600 kW for modelled." in warning for warning in warnings_of(plain))
+
+
+def test_modern_catalogue_is_what_the_us_has_built():
+    built = pd.read_csv(shared("data/fleet/us_models_since_2016.csv")).query("mw_since_2021 >= 100")
+    expected = sorted(
+        (row.rated_kw, row.diameter_m, float(hub)) for row in built.itertuples() for hub in row.hub_heights_m.split(";")
+    )
+    modern = build_catalogue(Turbines(catalogues="modern"))
+    real = modern.isel(turbine=~modern.is_design.values)
+    assert sorted(zip(real.rated_power.values, real.diameter.values, real.hub_height.values, strict=True)) == expected
+    assert [name.startswith("design") for name in modern.turbine.values[modern.is_design.values]] == [True] * 4
+
+
+def test_csm_prices_every_turbine_of_both_catalogues():
+    both = build_catalogue(Turbines(catalogues=["builtin", "Modern"]), Cost(model="csm"))
+    per_kw = (both.capital_cost / both.rated_power).values
+    assert per_kw.size > 200
+    assert (both.component_cost > 0).all()
+    assert 900 < per_kw.min() < per_kw.max() < 2600
+    np.testing.assert_allclose(both.annual_om, 23 * both.rated_power + 60_000)
+
+
+def test_row_with_only_sizes_gets_the_generic_curve_and_a_price_is_all_in(tmp_path):
+    rows = "name,rated_power_kw,diameter_m,hub_height_m,cut_out_ms,price_usd\na,4500,150,120,,\nb,4500,150,120,20,5e6\n"
+    turbines = build_catalogue(Turbines(catalogues=write(tmp_path, "t.csv", rows)), Cost(model="csm", price_index=2))
+    np.testing.assert_allclose(turbines.power[0], generic_power(4500, 150))
+    assert turbines.power.sel(speed=[19, 21])[1].values.round().tolist() == [4500, 0]
+    assert turbines.capital_cost[1] == 5e6
+    assert "compares dimensions, not makers" in turbines.attrs["warnings"]
+
+
+def test_curve_under_another_header_is_not_replaced_in_silence(tmp_path):
+    rows = "name,rated_power_kw,diameter_m,hub_height_m,power curve file\na,2000,80,80,curve.csv\n"
+    with pytest.raises(InputError, match="Did you mean 'curve'"):
+        build_catalogue(Turbines(catalogues=write(tmp_path, "t.csv", rows)))
+
+
+def test_limit_on_the_tip():
+    limited = Turbines(catalogues="modern", max_tip_height_m=180)
+    assert build_catalogue(limited, names=["V150-4.5"]).turbine.values.tolist() == ["V150-4.5@105"]
+    with pytest.raises(InputError, match=r"'V150-4.5@136' reaches 211 m"):
+        build_catalogue(limited, names=["V150-4.5@136", "V110-2.0"])

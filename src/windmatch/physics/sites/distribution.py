@@ -90,6 +90,14 @@ def by_sector(probability: Floats, direction: Floats, sectors: int = SECTORS) ->
     return (sector_of(direction, sectors) == np.arange(sectors)[:, None]) @ probability
 
 
+def spread_over_sectors(probability: Floats, first_centre: float) -> Floats:
+    """Rows for equal sectors, shared out evenly to whole degrees."""
+    # Quarter degrees, so that a degree on the edge of two sectors takes half from each.
+    quarters = (DIRECTIONS[:, None] + np.array([-0.375, -0.125, 0.125, 0.375])).ravel()
+    sector = sector_of(quarters, len(probability), first_centre)
+    return np.asarray((probability[sector] / np.bincount(sector)[sector, None]).reshape(360, 4, -1).sum(axis=1))
+
+
 def fit_weibull(weight: Floats, nodes: Floats, shape: float | None = None) -> tuple[float, float]:
     """Scale in m/s and shape that keep the mean and, unless the shape is given, the mean cube."""
     if (weight @ nodes) <= 0:

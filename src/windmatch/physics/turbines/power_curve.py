@@ -2,11 +2,14 @@
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from scipy.special import ndtr
 
 from windmatch.arrays import Floats
 
 STANDARD_AIR_DENSITY = 1.225
 BETZ_LIMIT = 16 / 27
+GENERIC_CP, GENERIC_SMOOTHING = 0.44, 0.1
+GENERIC_CUT_IN_MS, GENERIC_CUT_OUT_MS = 3.0, 25.0
 
 # Steps of 0.01 m/s hold the rows of any real curve exactly, and let the engine index without searching.
 SPEED_GRID = np.arange(4001) / 100
@@ -22,6 +25,11 @@ def tabulate(speed: Floats, values: Floats) -> Floats:
 def wind_power(speed: Floats, diameter_m: float, air_density: float = STANDARD_AIR_DENSITY) -> Floats:
     """Power in the flow through a rotor, ½ρAU³, in kW."""
     return 0.5 * air_density * np.pi / 4 * diameter_m**2 * speed**3 / 1000
+
+
+def watts_per_m2(rated_power_kw: Floats | float, diameter_m: Floats | float) -> Floats:
+    """Specific power: the rating over the swept area."""
+    return np.asarray(1000 * rated_power_kw / (np.pi / 4 * diameter_m**2))
 
 
 def power_coefficient(power_kw: Floats, diameter_m: float, air_density: float = STANDARD_AIR_DENSITY) -> Floats:
@@ -45,6 +53,24 @@ def generalised_power(
     relative = np.where(position < 1, np.maximum.accumulate(np.clip(shape(position), 0, 1)), 1.0)
     running = (cut_in <= SPEED_GRID) & (cut_out >= SPEED_GRID) & (SPEED_GRID[-1] > SPEED_GRID)
     return np.where(running, rated_power_kw * relative, 0.0)
+
+
+def generic_power(
+    rated_power_kw: float, diameter_m: float, cut_in: float = GENERIC_CUT_IN_MS, cut_out: float = GENERIC_CUT_OUT_MS
+) -> Floats:
+    """Power in kW on SPEED_GRID from dimensions alone: min(rating, ½ρA · 0.44 · U³), smoothed by a Gaussian of 0.1 U.
+
+    The smoothing stands for turbulence, and is the third moment of a normal distribution cut off at rated speed.
+    """
+    per_cube = GENERIC_CP * float(wind_power(np.array(1.0), diameter_m))
+    mean = np.maximum(SPEED_GRID, 1e-3)
+    sigma = GENERIC_SMOOTHING * mean
+    z = ((rated_power_kw / per_cube) ** (1 / 3) - mean) / sigma
+    below, density = ndtr(z), np.exp(-(z**2) / 2) / np.sqrt(2 * np.pi)
+    cube = (mean**3 + 3 * mean * sigma**2) * below
+    cube -= sigma * density * (3 * mean**2 + 3 * mean * sigma * z + sigma**2 * (z**2 + 2))
+    running = (cut_in <= SPEED_GRID) & (cut_out >= SPEED_GRID) & (SPEED_GRID[-1] > SPEED_GRID)
+    return np.where(running, np.minimum(per_cube * cube + rated_power_kw * (1 - below), rated_power_kw), 0.0)
 
 
 def operating_speeds(speed: Floats, power_kw: Floats) -> tuple[float, float, float]:

@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from itertools import permutations
 from typing import NamedTuple
 
+import numpy as np
 import shapely
-from pyproj import CRS
+from pyproj import CRS, Transformer
 
 from windmatch import limits
+from windmatch.arrays import Floats
 from windmatch.caveat import Caveat
 from windmatch.config.farms import Farm
 from windmatch.errors import InputError
@@ -23,13 +25,35 @@ class FarmPolygons(NamedTuple):
     caveats: list[Caveat]
 
 
-def local_frame(origin: Sequence[float]) -> CRS:
+def local_frame(origin: Sequence[float] | Floats) -> CRS:
     """True distances and bearings from a longitude and latitude: within 20 km, lengths err by under 2 in a million."""
     return CRS(proj="aeqd", lon_0=float(origin[0]), lat_0=float(origin[1]), datum="WGS84", units="m")
 
 
-def read_farm_polygons(farm: Farm, station: tuple[float, float] | None = None) -> FarmPolygons:
-    """`station` is where the site's wind was measured. It places the land only if nothing else does."""
+def to_metres(degrees: Floats, origin: Sequence[float] | Floats) -> Floats:
+    """Rows of (longitude, latitude) as rows of (x, y) about an origin."""
+    project = Transformer.from_crs(LONGITUDE_LATITUDE, local_frame(origin), always_xy=True)
+    return np.column_stack(project.transform(*degrees.T))
+
+
+def to_degrees(metres: Floats, origin: Sequence[float] | Floats) -> Floats:
+    project = Transformer.from_crs(local_frame(origin), LONGITUDE_LATITUDE, always_xy=True)
+    return np.column_stack(project.transform(*metres.T))
+
+
+def middle_of(degrees: Floats) -> tuple[float, float]:
+    """Found near the first point, so that points across the date line have their middle in the right place."""
+    longitude, latitude = to_degrees(to_metres(degrees, degrees[0]).mean(axis=0, keepdims=True), degrees[0])[0]
+    return round(float(longitude), 6), round(float(latitude), 6)
+
+
+def read_farm_polygons(
+    farm: Farm, station: tuple[float, float] | None = None, centre: tuple[float, float] | None = None
+) -> FarmPolygons:
+    """`centre` is the origin if neither the farm nor its boundary gives one.
+
+    `station` is where the site's wind was measured. It places the land only if that must be, and nothing else does.
+    """
     path = farm.boundary.file if farm.boundary else None
     boundary, exclusions = (
         read_polygons(path) if path else None,
@@ -43,6 +67,7 @@ def read_farm_polygons(farm: Farm, station: tuple[float, float] | None = None) -
         near = local_frame(shapely.get_coordinates(boundary.union(LONGITUDE_LATITUDE))[0])
         middle = Polygons([boundary.union(near).centroid], near)
         origin = _as_degrees(middle)
+    origin = origin or (centre if path is None else None)
     if origin is None and any(polygons.crs for polygons in exclusions):
         if station is None:
             raise InputError(

@@ -36,6 +36,15 @@ def quadrilateral_area(longitude: Floats, latitude: Floats) -> Floats:
     return np.asarray(np.linalg.norm(np.cross(corner[2] - corner[0], corner[3] - corner[1]), axis=-1) / 2)
 
 
+def earthly_crs(given: object) -> CRS | None:
+    """None if nothing is given, or a system that is not on the Earth."""
+    try:
+        crs = CRS(given) if given else None
+    except CRSError as error:
+        raise InputError(f"crs '{given}' is not known. Give a code such as EPSG:32614.") from error
+    return crs if crs is not None and (crs.is_geographic or crs.is_projected) else None
+
+
 @dataclass(frozen=True)
 class Ground:
     transform: Affine
@@ -45,12 +54,7 @@ class Ground:
 
     @classmethod
     def of(cls, transform: Affine, stated_crs: object, settings: Resource) -> "Ground":
-        try:
-            crs = CRS(settings.crs or stated_crs) if settings.crs or stated_crs else None
-        except CRSError as error:
-            raise InputError(f"crs '{settings.crs}' is not known. Give a code such as EPSG:32614.") from error
-        if crs is not None and not (crs.is_geographic or crs.is_projected):
-            crs = None
+        crs = earthly_crs(settings.crs or stated_crs)
         region = _shape([settings.region], crs) if settings.region else None
         return cls(transform, crs, region, _shape(settings.exclusions, crs) if settings.exclusions else None)
 

@@ -31,10 +31,11 @@ class SectorHistogram(NamedTuple):
     height_m: float
 
 
-def read_rose(path: Path) -> Rose:
+def read_rose(path: Path, needs_speeds: bool = True) -> Rose:
     """A sum within 1% of 1 is used as given; percentages and counts are normalised."""
-    table = read_table(path, ["direction_deg", "speed_ms", "probability"])
-    direction, speed, weight = map(table.numbers, ("direction_deg", "speed_ms", "probability"))
+    table = read_table(path, ["direction_deg", *["speed_ms"] * needs_speeds, "probability"])
+    direction, weight = map(table.numbers, ("direction_deg", "probability"))
+    speed = table.numbers("speed_ms") if needs_speeds else np.zeros(len(table))
     table.require((direction >= -180) & (direction <= 360), "direction_deg", "must be from 0 to 360")
     table.require((speed >= 0) & (speed <= 100), "speed_ms", "must be from 0 to 100 m/s")
     table.require(weight >= 0, "probability", "cannot be negative")

@@ -1,4 +1,4 @@
-"""Turbine catalogues: the built-in one, users' tables and WAsP files."""
+"""Turbine catalogues: the two that ship, users' tables and WAsP files."""
 
 import math
 from collections.abc import Sequence
@@ -7,12 +7,13 @@ from pathlib import Path
 import numpy as np
 
 from windmatch import limits
-from windmatch.config.turbines import BUILTIN
+from windmatch.config.turbines import BUILTIN, MODERN
 from windmatch.errors import InputError, suggest
 from windmatch.readers.table import Table, column_key, read_table
 from windmatch.readers.text import looks_garbled
 from windmatch.readers.turbines.builtin import builtin_turbines
 from windmatch.readers.turbines.entry import Curve, TurbineEntry
+from windmatch.readers.turbines.modern import modern_turbines
 from windmatch.readers.turbines.wtg import read_wtg
 
 _SIZES = ("rated_power_kw", "diameter_m", "hub_height_m")
@@ -32,6 +33,8 @@ def list_turbines(catalogues: Sequence[str | Path]) -> list[TurbineEntry]:
     for catalogue in dict.fromkeys(map(str, catalogues)):
         if catalogue.casefold() == BUILTIN:
             entries = builtin_turbines()[0]
+        elif catalogue.casefold() == MODERN:
+            entries = modern_turbines()
         elif catalogue.lower().endswith(".wtg"):
             entries = read_wtg(Path(catalogue))
         else:
@@ -47,6 +50,7 @@ def select_turbines(
     entries: Sequence[TurbineEntry],
     names: Sequence[str] | None = None,
     rated_power_kw: Sequence[float] | None = None,
+    max_tip_height_m: float | None = None,
 ) -> list[TurbineEntry]:
     """The named turbines within a range of ratings. A model's name stands for all of its hub heights."""
     chosen = list(entries)
@@ -57,6 +61,8 @@ def select_turbines(
                 raise InputError(f"no catalogue has a turbine '{name}'. {suggest(name, known.values())}")
         wanted = {name.casefold() for name in names}
         chosen = [entry for entry in chosen if {entry.name.casefold(), entry.model.casefold()} & wanted]
+    if max_tip_height_m is not None:
+        chosen = _low_enough(chosen, names or [], max_tip_height_m)
     if rated_power_kw is None:
         return chosen
     low, high = rated_power_kw
@@ -67,6 +73,25 @@ def select_turbines(
         f"no turbine is rated from {low:g} to {high:g} kW; these run from {min(ratings):g} to "
         f"{max(ratings):g} kW. Change rated_power_kw."
     )
+
+
+def without_designs(entries: Sequence[TurbineEntry]) -> list[TurbineEntry]:
+    """Those that can be bought, if any can."""
+    return [entry for entry in entries if not entry.is_design] or list(entries)
+
+
+def _low_enough(entries: Sequence[TurbineEntry], names: Sequence[str], max_tip_height_m: float) -> list[TurbineEntry]:
+    """A turbine that was asked for by name is never dropped in silence."""
+    groups = {
+        f"'{name}'": [entry for entry in entries if name.casefold() in (entry.name.casefold(), entry.model.casefold())]
+        for name in names
+    }
+    for label, group in (groups or {"the lowest turbine": list(entries)}).items():
+        if (lowest := min(entry.tip_height_m for entry in group)) > max_tip_height_m:
+            raise InputError(
+                f"{label} reaches {lowest:g} m, above turbines.max_tip_height_m. Raise that, or choose other turbines."
+            )
+    return [entry for entry in entries if entry.tip_height_m <= max_tip_height_m]
 
 
 def read_curve(path: Path, rated_power_kw: float) -> Curve:
@@ -110,8 +135,10 @@ def _read_catalogue_table(path: Path) -> list[TurbineEntry]:
     for row, name in enumerate(names):
         cut_in, rated_speed, cut_out = (None if math.isnan(value) else float(value) for value in speeds[row])
         given = speeds[row][np.isfinite(speeds[row])]
-        if not curves[row] and given.size < len(_SPEEDS):
-            raise table.error(row, f"'{name}' needs a curve, or all of {', '.join(_SPEEDS)}.")
+        if not curves[row] and rated_speed is not None and given.size < len(_SPEEDS):
+            raise table.error(row, f"'{name}' has a rated speed, so it needs all of {', '.join(_SPEEDS)}, or a curve.")
+        if not curves[row] and rated_speed is None and ((cut_in or 0) > 8 or (cut_out is not None and cut_out < 12)):
+            raise table.error(row, f"'{name}' would hardly ever run. Give cut_in_ms and cut_out_ms in m/s.")
         if np.any(np.diff(given) <= 0) or np.any(given < 0):
             raise table.error(row, f"the speeds of '{name}' must rise: {' < '.join(_SPEEDS)}.")
         entries.append(
@@ -143,6 +170,9 @@ def _refuse_misspelt_columns(table: Table) -> None:
     for cell in table.header:
         if column_key(cell) not in known and (near := get_close_matches(column_key(cell), absent, 1, 0.75)):
             raise InputError(f"{table.path}: the column '{cell}' is not read. Did you mean '{absent[near[0]]}'?")
+        # Without its curve, a turbine would get the generic one.
+        if "curve" in absent and "curve" in column_key(cell) and "ratedspeedms" in absent:
+            raise InputError(f"{table.path}: the column '{cell}' is not read. Did you mean 'curve'?")
 
 
 def _curve_path(table: Table, row: int, cell: str) -> Path | None:

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from windmatch.arrays import Floats
+from windmatch.config.turbines import BUILTIN
 
 
 class Curve(NamedTuple):
@@ -33,6 +34,12 @@ class TurbineEntry:
     drivetrain: str | None = None
     price_usd: float | None = None
     catalogue: Path | None = None
+    shipped_in: str = BUILTIN
+    is_design: bool = False
+
+    @property
+    def tip_height_m(self) -> float:
+        return self.hub_height_m + self.diameter_m / 2
 
 
 def name_at_height(model: str, hub_height_m: float) -> str:

@@ -3,10 +3,13 @@
 from collections import Counter
 
 import numpy as np
+import xarray as xr
 
+from windmatch.config.design import SHORT_LIST
 from windmatch.config.farms import Farm
+from windmatch.errors import listing
 from windmatch.metadata import caveats_of
-from windmatch.report.page.parts import Folder, Group, Section, apart_from_cost, joined, table
+from windmatch.report.page.parts import Folder, Group, Section, Table, apart_from_cost, joined, table
 
 
 def farm_section(name: str, folder: Folder) -> Section:
@@ -22,6 +25,12 @@ def farm_section(name: str, folder: Folder) -> Section:
     ]
     if np.isfinite(p90 := assessment["p90"].item()):
         findings.append(f"P50 is {assessment['p50'].item():,.0f} MWh; nine years in ten exceed {p90:,.0f} MWh (P90).")
+    rivals = []
+    if "candidate" in farm.dims:
+        rivals = [Group("Other turbines", caveats_of(farm), [_candidates(farm)])]
+        close = farm["candidate"].values[1:][farm["candidate_coe"].values[1:] <= (1 + SHORT_LIST) * value("coe")]
+        if settings.objective == "coe" and close.size:
+            findings[0] += f" Within {SHORT_LIST:.0%} of that cost: {listing(close, 4)}."
     steps = table(
         "From gross to net",
         {
@@ -37,6 +46,7 @@ def farm_section(name: str, folder: Folder) -> Section:
             "Turbine": (farm["turbine"], ""),
             "East (m)": (farm["x"], ",.0f"),
             "North (m)": (farm["y"], ",.0f"),
+            **{name.capitalize(): (farm[name], ".5f") for name in ("latitude", "longitude") if name in farm},
             "Net energy (MWh a year)": (farm["turbine_aep"], ",.0f"),
         },
     )
@@ -57,10 +67,23 @@ def farm_section(name: str, folder: Folder) -> Section:
             layout,
             ["layout"],
         ),
+        *rivals,
         Group("Energy", [*caveats_of(assessment), *caveats_of(farm)], energy, ["energy"]),
         Group("Wakes", apart_from_cost(farm), wakes),
     ]
     return folder.section(f"Farm: {name}", findings, farm, groups)
+
+
+def _candidates(farm: xr.Dataset) -> Table:
+    columns = {
+        "Turbine": (farm["candidate"], ""),
+        "Count": (farm["candidate_count"], ".0f"),
+        "Capacity (MW)": (farm["candidate_capacity"] / 1000, ",.1f"),
+        "Net energy (MWh a year)": (farm["candidate_aep"], ",.0f"),
+        "COE (USD/kWh)": (farm["candidate_coe"], ".4f"),
+        "Against the chosen": (farm["candidate_coe"] / farm["coe"] - 1, "+.1%"),
+    }
+    return table("The chosen turbine and those that came near, most after a shorter search", columns)
 
 
 def land_shape_section(name: str, folder: Folder) -> Section:

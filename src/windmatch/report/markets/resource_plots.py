@@ -20,7 +20,9 @@ def north_up(field: Floats, dataset: xr.Dataset) -> tuple[Floats, float]:
     step = max(field.shape) // _MOST_DRAWN_CELLS + 1
     if "transform" not in dataset.attrs:
         return field[::step, ::step], 1.0
-    width, _, _, _, height, _ = dataset.attrs["transform"]
+    a, b, _, d, e, _ = dataset.attrs["transform"]
+    # A placed picture may be turned a little, and is drawn as it was given.
+    width, height = (np.hypot(a, d), -np.hypot(b, e)) if b or d else (a, e)
     in_degrees = "y" in dataset.coords and dataset["y"].attrs["units"].startswith("deg")
     squeeze = np.cos(np.radians(dataset["y"].values.mean())) if in_degrees else 1.0
     return field[:: step if height < 0 else -step, ::step], abs(height / width) / squeeze if width else 1.0

@@ -1,64 +1,88 @@
 """Plots of the best turbine by place, the supply curve, and how sure the ranking is."""
 
+from typing import Any
+
 import numpy as np
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, LogNorm
 from matplotlib.figure import Figure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
 from matplotlib.ticker import LogLocator, NullFormatter
 
+from windmatch.arrays import Floats
 from windmatch.report import style
 from windmatch.report.markets.resource_plots import north_up, pems_measure
+from windmatch.studies.turbines.sizes import specific_power
 
-_OTHERS = "#d0d0d0"
+_OTHERS, _OUTSIDE = "#a0a0a0", "#e6e6e6"
+_MAP_COLOURS = (style.SKY, style.BLUE, style.GREEN, style.YELLOW, style.ORANGE, style.RED, style.PINK)
 _MOST_NAMED = 7
 _TOP_TURBINES = 12
 
 
 def _cropped(suitability: xr.Dataset) -> xr.Dataset:
     """Without the empty margins of a picture."""
-    rows, columns = np.nonzero(suitability["best_turbine"].values >= 0)
-    if not rows.size:
-        return suitability
+    rows, columns = np.nonzero(suitability["is_land"].values)
     return suitability.isel(y=slice(rows.min(), rows.max() + 1), x=slice(columns.min(), columns.max() + 1))
+
+
+def _land_map(axes: Axes, grid: xr.Dataset, values: Floats, **scale: Any) -> AxesImage:
+    """Values over the land in grey, which shows where they are NaN."""
+    land, aspect = north_up(grid["is_land"].values, grid)
+    look: dict[str, Any] = {"aspect": aspect, "interpolation": "nearest"}
+    axes.imshow(np.ma.masked_equal(land, 0), cmap=ListedColormap([_OUTSIDE]), **look)
+    axes.set_axis_off()
+    return axes.imshow(north_up(values, grid)[0], **look, **scale)
+
+
+def _height_over_width(grid: xr.Dataset) -> float:
+    land, aspect = north_up(grid["is_land"].values, grid)
+    return float(np.clip(aspect * land.shape[0] / land.shape[1], 0.3, 0.85))
+
+
+def plot_best_turbine(suitability: xr.Dataset) -> Figure:
+    """Turbines are keyed in the order of the wind in which they win."""
+    grid = _cropped(suitability)
+    figure, axes = style.new_figure(1.3 + 6.9 * _height_over_width(grid))
+    best, coe = grid["best_turbine"].values, grid["coe"].values
+    cells = np.bincount(best[best >= 0], minlength=grid.sizes["turbine"])
+    named = sorted(np.argsort(-cells, kind="stable")[:_MOST_NAMED], key=lambda number: -coe[best == number].mean())
+    colours, keys = [_OTHERS] * max(cells.size, 1), []
+    for colour, number in zip(_MAP_COLOURS, named, strict=False):
+        colours[number], one = colour, grid.isel(turbine=number)
+        size = f"{one['rated_power'].item() / 1000:.2g} MW, {specific_power(one).values:.0f} W/m²"
+        keys.append(Patch(color=colour, label=f" {style.shorten(one['turbine'].item(), 22)}: {size}"))
+    keys += [Patch(color=_OTHERS, label=" Others")] * (cells.size > len(named))
+    if (grid["is_land"].values & (best < 0)).any():
+        why = f" Above {grid['max_coe'].item():g} USD/kWh" if "max_coe" in grid else " Too little wind"
+        keys.append(Patch(color=_OUTSIDE, label=why))
+    _land_map(
+        axes, grid, np.where(best >= 0, best, np.nan), cmap=ListedColormap(colours), vmin=-0.5, vmax=len(colours) - 0.5
+    )
+    figure.legend(handles=keys, loc="outside lower center", ncols=2)
+    axes.set_title("Turbine of least cost of energy")
+    return figure
 
 
 def plot_suitability(suitability: xr.Dataset) -> Figure:
     grid = _cropped(suitability)
-    best, aspect = north_up(grid["best_turbine"].values, grid)
-    shape = float(np.clip(aspect * best.shape[0] / best.shape[1], 0.3, 0.85))
-    figure = Figure(figsize=(style.WIDTH_IN, 1.3 + 8.3 * shape), layout="constrained")
-    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[5 * shape + 0.2, 3.3 * shape + 1.1])[:, 0]
-    names, axes = grid["turbine"].values, top.subplots()
-    named = np.argsort(-np.bincount(best[best >= 0], minlength=names.size), kind="stable")[:_MOST_NAMED]
-    colours = [_OTHERS] * max(names.size, 1)
-    for colour, number in zip(style.CATEGORIES, named, strict=False):
-        colours[number] = colour
-    look = {"aspect": aspect, "interpolation": "nearest"}
-    axes.imshow(np.ma.masked_less(best, 0), cmap=ListedColormap(colours), vmin=-0.5, vmax=len(colours) - 0.5, **look)
-    keys = [Patch(color=colours[number], label=f" {style.shorten(names[number], 22)}") for number in named]
-    top.legend(
-        handles=keys + [Patch(color=_OTHERS, label=" Others")] * (names.size > named.size), loc="outside right center"
-    )
-    axes.set_title("Turbine of least cost of energy")
-    for axes, name, label in zip(
-        bottom.subplots(1, 2), ("coe", "capacity_factor"), (style.COE, "Capacity factor"), strict=True
-    ):
-        values = north_up(grid[name].values, grid)[0]
+    figure, panels = style.new_figure(1 + 3.5 * _height_over_width(grid), 1, 2)
+    for axes, name, label in zip(panels, ("coe", "capacity_factor"), (style.COE, "Capacity factor"), strict=True):
+        values = grid[name].values
         is_wide = name == "coe" and np.isfinite(values).any() and np.nanmax(values) > 3 * np.nanmin(values)
-        image = axes.imshow(
-            values, cmap="viridis_r" if name == "coe" else None, norm=LogNorm() if is_wide else None, **look
+        image = _land_map(
+            axes, grid, values, cmap="viridis_r" if name == "coe" else None, norm=LogNorm() if is_wide else None
         )
-        bar = bottom.colorbar(image, ax=axes, label=label, location="bottom", shrink=0.8)
+        bar = figure.colorbar(image, ax=axes, label=label, location="bottom", shrink=0.8)
         if is_wide:
             bar.ax.xaxis.set(major_locator=LogLocator(subs=(1, 2, 5)), minor_formatter=NullFormatter())
             bar.ax.xaxis.set_major_formatter("{x:g}")
-        axes.set_axis_off()
-    top.axes[0].set_axis_off()
     return figure
 
 
-def plot_supply(suitability: xr.Dataset) -> Figure:
+def plot_supply(suitability: xr.Dataset, _: xr.Dataset) -> Figure:
     figure, axes = style.new_figure(3.2)
     in_gw = np.isfinite(suitability["supply"]).all()
     axes.plot(
@@ -70,7 +94,7 @@ def plot_supply(suitability: xr.Dataset) -> Figure:
     return figure
 
 
-def plot_intervals(uncertainty: xr.Dataset) -> Figure:
+def plot_intervals(_: xr.Dataset, uncertainty: xr.Dataset) -> Figure:
     name, label = pems_measure(uncertainty)
     top = uncertainty.sortby(["chance_best", name]).isel(turbine=slice(-_TOP_TURBINES, None))
     figure, (left, right) = style.new_figure(1.3 + 0.27 * top.sizes["turbine"], 1, 2, sharey=True)
@@ -105,4 +129,10 @@ def plot_chances(ranking: xr.Dataset) -> Figure:
     return figure
 
 
-PLOTS = {"suitability": plot_suitability, "supply": plot_supply, "uncertainty": plot_intervals, "chances": plot_chances}
+PLOTS = {
+    "best_turbine": plot_best_turbine,
+    "suitability": plot_suitability,
+    "supply": plot_supply,
+    "uncertainty": plot_intervals,
+    "chances": plot_chances,
+}

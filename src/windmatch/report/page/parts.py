@@ -51,6 +51,8 @@ class Section:
     groups: list[Group]
     files: list[Path]
     synthetic: bool = False
+    # What the page may open on.
+    lead: Picture | None = None
     anchor: str = field(default="", init=False)
 
 
@@ -93,3 +95,9 @@ def apart_from_cost(result: xr.Dataset) -> list[Caveat]:
 
 def joined(phrases: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(phrases[:-1]), phrases[-1]]))
+
+
+def span(values: Iterable[float], form: str) -> str:
+    """From the least to the greatest, or the one value."""
+    ordered = sorted(values)
+    return " to ".join(dict.fromkeys(format(value, form) for value in (ordered[0], ordered[-1])))

@@ -31,7 +31,7 @@ _SINGLE = {"regimes": regimes_section, "cost": cost_surface_section, "turbines":
 _ORDER = ("markets", "regimes", "farms", "land_shapes", "shear", "sites", "cost", "turbines")
 
 
-def render_report(results: Path, files: Iterable[str | Path]) -> str:
+def render_report(results: Path, files: Iterable[str | Path], assumptions: str) -> str:
     """The page for results/report/, with a section for every entry among `files`."""
     sections = _sections(results, set(map(Path, files)))
     for number, section in enumerate(sections, start=1):
@@ -49,8 +49,9 @@ def render_report(results: Path, files: Iterable[str | Path]) -> str:
         "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
     )
     environment.filters["pixels"] = _pixels
+    lead = next((section for section in sections if section.lead and not section.synthetic), None)
     return environment.get_template("index.html.jinja").render(
-        sections=sections, notes=Notes(sections), version=__version__
+        sections=sections, lead=lead, assumptions=assumptions, notes=Notes(sections), version=__version__
     )
 
 

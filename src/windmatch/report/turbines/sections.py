@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from windmatch.config.cost import Cost
 from windmatch.metadata import caveats_of
 from windmatch.report.page.parts import Folder, Group, Section, table
 from windmatch.studies.turbines.cost_surface import KINDS
 
 _SHOWN = "model rated_power diameter hub_height capital_cost drivetrain thrust_estimated cost_extrapolated"
+_SHOWN += " specific_power annual_om curve_generic is_design"
 
 
 def catalogue_section(folder: Folder) -> Section:
@@ -21,11 +23,17 @@ def catalogue_section(folder: Folder) -> Section:
         "Rating (kW)": (rating, ",.0f"),
         "Diameter (m)": (turbines["diameter"], ".1f"),
         "Hub (m)": (turbines["hub_height"], ".1f"),
+        "W/m²": (turbines["specific_power"], ".0f"),
+        "Kind": (np.where(turbines["is_design"], "design", "real"), ""),
         "Drivetrain": (turbines["drivetrain"], ""),
         "Capital (USD/kW)": (turbines["capital_cost"] / rating, ",.0f"),
+        "Fixed O&M (USD/kW a year)": (turbines["annual_om"] / rating, ",.1f"),
+        "Generic curve": (np.where(turbines["curve_generic"], "yes", "no"), ""),
         "Cost extrapolated": (np.where(turbines["cost_extrapolated"], "yes", "no"), ""),
         "Thrust estimated": (np.where(turbines["thrust_estimated"], "yes", "no"), ""),
     }
+    if Cost.model_validate_json(turbines.attrs["cost_settings"]).model == "csm":
+        del columns["Drivetrain"]
     findings = [finding, f"Sources: {'; '.join(turbines.attrs['source'].splitlines())}."]
     return folder.section(
         "Turbine catalogue",

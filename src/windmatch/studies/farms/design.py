@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 import numpy as np
-import shapely
 import xarray as xr
 
 from windmatch.caveat import Caveat
 from windmatch.config.cost import Cost
+from windmatch.config.design import SHORT_LIST
 from windmatch.config.farms import Farm
 from windmatch.errors import InfeasibleError, InputError
 from windmatch.metadata import caveats_of, describe, variable, warn
@@ -18,9 +18,8 @@ from windmatch.optimise.selection import design_farm
 from windmatch.physics.farms.land import Land, spacing_in_diameters
 from windmatch.physics.turbines.economics import net_energy_kwh
 from windmatch.physics.wake.farm_model import FarmModel, Layout
-from windmatch.readers.farms.land import FarmPolygons, read_farm_polygons
-from windmatch.readers.farms.layout import read_layout
-from windmatch.studies.farms.energy_and_cost import farm_result
+from windmatch.studies.farms.energy_and_cost import compared_types, farm_result
+from windmatch.studies.farms.ground import farm_ground, record_ground
 from windmatch.studies.sites.engine_wind import site_air, site_wind
 from windmatch.studies.turbines.candidates import choose_from
 from windmatch.studies.turbines.caveats import profile_caveats, turbine_caveats
@@ -40,16 +39,17 @@ def study_farm(
     reference: xr.Dataset | None = None,
 ) -> xr.Dataset:
     """Evaluate or optimise a farm. `reference` is the result of the farm that `max_coe` names, if it names one."""
-    cost, turbines = cost or Cost(), choose_from(turbines, farm.turbines, farm.rated_power_kw)
-    station = (climate.attrs["longitude"], climate.attrs["latitude"]) if "latitude" in climate.attrs else None
-    polygons = read_farm_polygons(farm, station)
-    land, given = _land(farm, polygons), _given_layout(farm, turbines)
+    cost = cost or Cost()
+    turbines = choose_from(turbines, farm.turbines, farm.rated_power_kw, designs=farm.optimiser.method == "none")
+    ground = farm_ground(farm, climate, turbines)
+    land, given = ground.land, ground.given
     model = FarmModel.of(turbines, site_wind(climate, farm.integration), site_air(climate), farm.wake)
     pricing, cap = Pricing(turbines, cost, surfaces), _cap(farm, reference)
     count = len(given.x) if given else farm.count or 0
     annual_cost = pricing.table(count)
 
     history: tuple[tuple[float, float], ...] = ()
+    candidates: list[Design] = []
     if given is not None and farm.optimiser.method == "none":
         layout, caveats = given, list(_breaches(given, model, land, farm))
     else:
@@ -57,9 +57,10 @@ def study_farm(
         usd_per_kw = max(cap - cost.om_usd_per_kwh, 1e-12) * net_energy_kwh(1, cost)
         goal = goal_for(farm.objective, turbines["rated_power"].values, annual_cost, usd_per_kw)
         start = given and Layout(*onto_land(land, given.x, given.y), given.kind)
-        problem = Problem(model, land, count, farm.min_spacing_diameters, goal, start)
+        problem = Problem(model, land, count, farm.min_spacing_diameters, goal, start, SHORT_LIST)
         design = design_farm(problem, farm.optimiser, BUDGET, farm.selection == "mixed")
         layout, history, caveats = design.layout, design.history, list(_search_caveats(problem, design))
+        candidates = [design, *design.rivals] if farm.selection == "uniform" else []
 
     result = farm_result(model, layout, turbines, annual_cost, cost, history, farm.objective)
     if result["coe"] > cap * (1 + 1e-8):
@@ -67,40 +68,15 @@ def study_farm(
         if history:
             raise InfeasibleError(f"{over} at best. Raise max_coe, or allow other turbines or more land.")
         caveats.append(Caveat("cost", "over the cap", f"{over}."))
-    _record_place(result, land, polygons, cap)
+    if np.isfinite(cap):
+        result["max_coe"] = variable((), cap, "USD/kWh", "cap on the cost of energy")
+    record_ground(result, ground)
+    if len(candidates) > 1:
+        result.update(compared_types(candidates, turbines, annual_cost, cost))
     used = turbines.isel(turbine=np.unique(layout.kind))
     describe(result, "Wind farm", farm, [climate, turbines])
-    caveats += [*polygons.caveats, *caveats_of(climate), *profile_caveats(used, climate)]
+    caveats += [*ground.caveats, *caveats_of(climate), *profile_caveats(used, climate)]
     return warn(result, *caveats, *turbine_caveats(used, cost), *pricing.caveats(layout.kind))
-
-
-def _land(farm: Farm, polygons: FarmPolygons) -> Land | None:
-    if farm.boundary is None:
-        return None
-    if box := farm.boundary.rectangle:
-        land = Land.rectangle(box.length_m, box.breadth_m, box.orientation_deg)
-    else:
-        land = Land.circle(farm.boundary.radius_m) if farm.boundary.radius_m else Land(polygons.boundary)
-    if polygons.exclusions is None:
-        return land
-    if not land.shape.intersects(polygons.exclusions):
-        polygons.caveats.append(
-            Caveat(
-                "layout",
-                "exclusions miss",
-                "None of the exclusions touches the land. Check that both use the same coordinates.",
-            )
-        )
-        return land
-    return land.without(polygons.exclusions)
-
-
-def _given_layout(farm: Farm, turbines: xr.Dataset) -> Layout | None:
-    if farm.layout is None:
-        return None
-    x, y, names = read_layout(farm.layout, dict(zip(turbines["turbine"].values, turbines["model"].values, strict=True)))
-    farm.check_layout(x.size, names is not None, turbines.sizes["turbine"])
-    return Layout(x, y, turbines.indexes["turbine"].get_indexer(names) if names else np.zeros(x.size, np.int64))
 
 
 def _cap(farm: Farm, reference: xr.Dataset | None) -> float:
@@ -144,15 +120,3 @@ def _search_caveats(problem: Problem, design: Design) -> Iterator[Caveat]:
             "start not used",
             "The given layout is too tightly spaced for these turbines, so the search did not start from it.",
         )
-
-
-def _record_place(result: xr.Dataset, land: Land | None, polygons: FarmPolygons, cap: float) -> None:
-    if np.isfinite(cap):
-        result["max_coe"] = variable((), cap, "USD/kWh", "cap on the cost of energy")
-    if land is not None:
-        result["land_area"] = variable((), land.shape.area / 1e6, "km2", "area on which turbines may stand")
-        result["land"] = variable(
-            (), shapely.to_wkt(land.shape, rounding_precision=4), "m", "that land, as well-known text"
-        )
-    if polygons.origin is not None:
-        result.attrs.update(origin_longitude=polygons.origin[0], origin_latitude=polygons.origin[1])

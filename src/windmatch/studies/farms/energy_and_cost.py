@@ -8,6 +8,7 @@ import xarray as xr
 from windmatch.arrays import Floats
 from windmatch.config.cost import Cost
 from windmatch.metadata import variable
+from windmatch.optimise.problem import Design
 from windmatch.physics.turbines.economics import HOURS_PER_YEAR, cost_of_energy, net_energy_kwh
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 
@@ -64,3 +65,21 @@ def farm_result(
             "stage", np.where(score > 0, best, np.nan), units, result[objective].attrs["long_name"]
         )
     return result
+
+
+def compared_types(farms: Sequence[Design], turbines: xr.Dataset, annual_cost: Floats, cost: Cost) -> xr.Dataset:
+    """The farms of one type each that the search laid out: the chosen one first, and then by merit."""
+    farms = [farms[0], *sorted(farms[1:], key=lambda farm: farm.merit, reverse=True)]
+    kind, count = np.array([farm.layout.kind[0] for farm in farms]), farms[0].layout.x.size
+    energy = np.array([net_energy_kwh(farm.power, cost) for farm in farms])
+    coe = [cost_of_energy(annual_cost[own, count], farm.power, cost) for own, farm in zip(kind, farms, strict=True)]
+    capacity = count * turbines["rated_power"].values[kind]
+    return xr.Dataset(
+        {
+            "candidate_count": variable("candidate", np.full(kind.size, count), "1", "number of turbines"),
+            "candidate_capacity": variable("candidate", capacity, "kW", "installed capacity"),
+            "candidate_aep": variable("candidate", energy / 1000, "MWh", "net yearly energy"),
+            "candidate_coe": variable("candidate", coe, "USD/kWh", "cost of energy"),
+        },
+        coords={"candidate": variable("candidate", turbines["turbine"].values[kind], "1", "turbine laid out")},
+    )

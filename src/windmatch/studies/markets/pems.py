@@ -19,20 +19,34 @@ FEATURES = {"rated_power": ("power", "kW"), "diameter": ("diameter", "m"), "hub_
 
 def to_regime_height(market: Market, regimes: Regimes) -> float:
     """The factor that brings a market's speeds to 80 m."""
-    law = profile_law(market.height_m, regimes.roughness_m, market.shear_exponent)
+    exponent = regimes.shear_exponent if market.shear_exponent is None else market.shear_exponent
+    law = profile_law(market.height_m, regimes.roughness_m, exponent)
     return float(law(np.array(REGIME_HEIGHT_M)))
 
 
-def regime_shares(resource: xr.Dataset, speed: Floats, factor: float, regimes: Regimes) -> Floats:
+def regime_shares(resource: xr.Dataset, speed: Floats, factor: float, regimes: Regimes, lowest_ms: float) -> Floats:
     """The land between the midpoints to each regime's neighbours, once its speeds are multiplied by `factor`.
 
-    Land below the range is in no regime, and land above it joins the top one.
+    Land below `lowest_ms` is in no regime, and land above the range joins the top one.
     """
     order = np.argsort(speed)
-    edges = np.append(regimes.range_ms[0], (speed[order][:-1] + speed[order][1:]) / 2)
+    edges = np.maximum(np.append(regimes.range_ms[0], (speed[order][:-1] + speed[order][1:]) / 2), lowest_ms)
     share = np.empty(speed.size)
     share[order] = np.maximum(np.diff(share_below(resource, edges / factor, regimes.weights), append=1), 0)
     return share
+
+
+def break_even_speed(summary: xr.Dataset, max_coe: float) -> float:
+    """The mean wind at 80 m from which the cheapest energy costs `max_coe` or less, by a power law between regimes."""
+    ordered = summary[["mean_speed", "coe"]].sortby("mean_speed")
+    speed, coe = np.log(ordered["mean_speed"].values), np.log(ordered["coe"].min("power_class").values / max_coe)
+    if coe[0] <= 0:
+        return 0.0
+    upper = int(np.argmax(coe <= 0)) or coe.size - 1
+    if upper == 0 or coe[upper] >= coe[upper - 1]:
+        return np.inf
+    slope = (speed[upper] - speed[upper - 1]) / (coe[upper] - coe[upper - 1])
+    return float(np.exp(min(speed[upper] - slope * coe[upper], 10)))
 
 
 def expected_suitability(winner: Ints, coe: Floats, weight: Floats, turbines: int) -> Floats:
@@ -51,18 +65,26 @@ def market_suitability(
     """PES, PEMS and market share of every turbine that the regimes chose from."""
     regimes = regimes or Regimes()
     speed, factor = summary["mean_speed"].values, to_regime_height(market, regimes)
-    land = regime_shares(resource, speed, factor, regimes)
-    if land.sum() < 1e-9:
+    in_range = regime_shares(resource, speed, factor, regimes, regimes.range_ms[0]).sum()
+    if in_range < 1e-9:
         raise InputError(
             f"None of this market's land reaches {regimes.range_ms[0]:g} m/s at 80 m. "
             "Check its height_m and units, or lower regimes.range_ms."
+        )
+    lowest = max(regimes.range_ms[0], break_even_speed(summary, market.max_coe) if market.max_coe else 0)
+    land = regime_shares(resource, speed, factor, regimes, lowest)
+    if land.sum() < 1e-9:
+        raise InputError(
+            f"None of this market's land gives energy at max_coe, {market.max_coe:g} USD/kWh. The regimes need "
+            f"{f'{lowest:.1f} m/s' if lowest < 25 else 'more wind'} at 80 m for that. "
+            "Raise max_coe, or set it to null."
         )
     probability, count = land / land.sum(), turbines.sizes["turbine"]
     winner = turbines.indexes["turbine"].get_indexer(summary["turbine"].values.ravel()).reshape(speed.size, -1)
     coe = summary["coe"].values
     weighted = expected_suitability(winner, coe, probability, count)
     outright = np.bincount(winner[np.arange(speed.size), np.nanargmin(coe, axis=1)], probability, count)
-    potential, caveats = _potential(resource, market, land.sum())
+    potential, caveats = _potential(resource, market, land.sum(), in_range)
 
     result = xr.Dataset(
         {
@@ -78,12 +100,19 @@ def market_suitability(
             "market_share": variable("turbine", weighted / weighted.sum(), "1", "PEMS normalised to a sum of 1"),
             "best_share": variable("turbine", outright, "1", "share of the market where it is the cheapest of all"),
             "potential": variable((), potential, "GW", "capacity that the market could hold"),
-            "land_in_market": variable((), land.sum(), "1", "share of the land at or above the regimes' range"),
+            "land_in_market": variable((), land.sum(), "1", "share of the land at or above lowest_speed"),
+            "lowest_speed": variable((), lowest, "m s-1", "least mean wind at 80 m in the market"),
             "height_factor": variable((), factor, "1", "factor that brings the market's speeds to 80 m"),
             **{feature: turbines[feature] for feature in FEATURES},
         }
     )
     _add_feature_pairs(result)
+    if "is_short_listed" in summary:
+        listed = summary["is_short_listed"].reindex(candidate=turbines["turbine"].values, fill_value=False).values
+        meaning = "share of the market where it is on the short list"
+        result["short_list_share"] = variable("turbine", probability @ listed, "1", meaning)
+    if market.max_coe:
+        result["max_coe"] = variable((), market.max_coe, "USD/kWh", "land with dearer energy is outside the market")
     if market.height_m != REGIME_HEIGHT_M:
         caveats.append(
             Caveat(
@@ -104,9 +133,13 @@ def market_suitability(
     return warn(result, *caveats_of(resource), *caveats, *caveats_of(summary))
 
 
-def _potential(resource: xr.Dataset, market: Market, land_in_market: float) -> tuple[float, list[Caveat]]:
+def _potential(
+    resource: xr.Dataset, market: Market, land_in_market: float, in_range: float
+) -> tuple[float, list[Caveat]]:
     if market.potential_gw is not None:
-        return market.potential_gw, []
+        share = land_in_market / in_range
+        text = f"Of potential_gw, only the {share:.0%} that is on land within max_coe counts."
+        return market.potential_gw * share, [Caveat("market", "potential capped", text)] * bool(share < 1)
     if "area" not in resource:
         return np.nan, [
             Caveat(
@@ -117,7 +150,12 @@ def _potential(resource: xr.Dataset, market: Market, land_in_market: float) -> t
         ]
     density = market.capacity_density_mw_km2
     caveat = Caveat(
-        "market", "potential assumed", f"The potential assumes {density:g} MW/km² on all of the market's land."
+        "market",
+        "potential assumed",
+        f"The potential assumes {density:g} MW/km² on all of the market's land, before exclusions such as towns, "
+        "parks, slopes and setbacks"
+        + (" (apart from your own)" if market.exclusions else "")
+        + ". Far less can be built.",
     )
     return resource["area"].item() * land_in_market * density / 1000, [caveat]
 

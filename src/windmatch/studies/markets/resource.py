@@ -7,8 +7,10 @@ import xarray as xr
 
 from windmatch.config.markets import Resource
 from windmatch.errors import InputError, listing
+from windmatch.locations import RESOURCES
 from windmatch.metadata import describe, variable
-from windmatch.readers.markets.image import read_map
+from windmatch.readers.markets.coarse_grid import read_coarse_grid
+from windmatch.readers.markets.picture.image import read_map
 from windmatch.readers.markets.raster import read_raster
 from windmatch.readers.markets.tabulated import normal_resource, read_market_table
 from windmatch.readers.sources import find_files, is_table
@@ -23,7 +25,8 @@ def read_market(settings: Resource) -> xr.Dataset:
         raise InputError("a market on a `shear` entry is made by the workflow. Run it with snakemake.")
     else:
         paths = [Path(path) for path in find_files(settings.source or [], "source")]
-        resource = _read_files(paths, settings).assign_attrs(source="\n".join(map(str, paths)))
+        resource = _read_files(paths, settings)
+        resource.attrs.setdefault("source", "\n".join(map(str, paths)))
     return with_fitted_normal(resource, settings)
 
 
@@ -44,6 +47,8 @@ def _read_files(paths: list[Path], settings: Resource) -> xr.Dataset:
             raise InputError("a table has no places, so polygons cannot apply. Remove `region` and `exclusions`.")
         if settings.legend is not None:
             return read_map(paths[0], settings, settings.legend)
+        if len(paths) == 1 and paths[0].parent == RESOURCES and not tabulated:
+            return read_coarse_grid(paths[0], settings)
         return read_market_table(paths[0]) if tabulated else read_raster(paths, settings)
     except InputError as error:
         if any(str(path) in str(error) for path in paths):

@@ -3,9 +3,11 @@
 import numpy as np
 import xarray as xr
 
+from windmatch.arrays import Floats
 from windmatch.caveat import Caveat
 from windmatch.config.uncertainty import Uncertainty
-from windmatch.metadata import describe, variable, warn
+from windmatch.metadata import caveats_of, describe, variable, warn
+from windmatch.physics.turbines import csm
 from windmatch.studies.markets.pems import expected_suitability
 from windmatch.studies.markets.regimes.curve_scores import Scorer
 
@@ -18,7 +20,9 @@ def ranking_uncertainty(curves: xr.Dataset, summary: xr.Dataset, settings: Uncer
     rng, scorer = np.random.default_rng(settings.seed), Scorer(curves, summary["mean_speed"].values)
     parts = curves["component_cost"].values / curves["component_cost"].values.sum(axis=1, keepdims=True)
     models, model_of = np.unique(curves["model"], return_inverse=True)
-    members = [np.flatnonzero(curves["rated_power"].values == rating) for rating in np.unique(curves["rated_power"])]
+    class_of = curves["power_class" if "power_class" in curves else "rated_power"].values
+    flattening = _flattening(curves, parts) if settings.flat_costs else None
+    members = [np.flatnonzero(class_of == band) for band in np.unique(class_of)]
 
     def about_one(spread: float, size: int) -> np.ndarray:
         return rng.uniform(1 - spread, 1 + spread, size)
@@ -26,8 +30,9 @@ def ranking_uncertainty(curves: xr.Dataset, summary: xr.Dataset, settings: Uncer
     winner = np.empty((settings.samples, summary.sizes["regime"], len(members)), np.int32)
     coe = np.empty(winner.shape)
     for draw in range(settings.samples):
+        drawn = parts if flattening is None else parts + rng.uniform(0, settings.flat_costs) * flattening
         factor = (
-            parts
+            drawn
             @ about_one(settings.component_cost, parts.shape[1])
             * about_one(settings.model_price, models.size)[model_of]
         )
@@ -48,7 +53,20 @@ def ranking_uncertainty(curves: xr.Dataset, summary: xr.Dataset, settings: Uncer
         },
         coords={"turbine": curves["turbine"]},
     )
-    return warn(describe(result, "Uncertainty of the ranking", settings, [summary]), _ranges(settings))
+    return warn(
+        describe(result, "Uncertainty of the ranking", settings, [summary]), _ranges(settings, flattening is not None)
+    )
+
+
+def _flattening(curves: xr.Dataset, parts: Floats) -> Floats | None:
+    """The change in `parts` that makes the costs by turbine the same for every kW. Given prices stay as they are."""
+    by_turbine = curves["component"].isin(csm.BY_TURBINE).values
+    if not by_turbine.any():
+        return None
+    yearly = curves["annual_cost"].values[:, None]
+    modelled = ~curves["price_given"].values[:, None] | curves["component"].isin(csm.OM_GROUPS).values
+    mean = (parts * yearly * modelled).sum(axis=0) / np.maximum(modelled.sum(axis=0), 1)
+    return np.asarray((mean / yearly - parts) * modelled * by_turbine)
 
 
 def _leads(coe: np.ndarray, names: np.ndarray, near_tie: float) -> dict[str, xr.Variable]:
@@ -64,14 +82,15 @@ def _leads(coe: np.ndarray, names: np.ndarray, near_tie: float) -> dict[str, xr.
     }
 
 
-def _ranges(settings: Uncertainty) -> Caveat:
+def _ranges(settings: Uncertainty, flattened: bool) -> Caveat:
+    flat = f"Up to {settings.flat_costs:.0%} of the costs by turbine go with the rating instead. " if flattened else ""
     return Caveat(
         "ranking",
         "ranges assumed",
         f"Chances and intervals assume ±{settings.component_cost:.0%} on each group of parts, "
         f"±{settings.model_price:.0%} on each model's price, ±{settings.speed_bias:.0%} on wind speed and a Weibull "
         f"shape of {settings.weibull_shape[0]:g} to {settings.weibull_shape[1]:g}. "
-        "Loads and turbine class are not checked.",
+        f"{flat}Loads and turbine class are not checked.",
     )
 
 
@@ -97,4 +116,4 @@ def market_uncertainty(ranking: xr.Dataset, pems: xr.Dataset) -> xr.Dataset:
     tied = probability @ ranking["is_near_tie"].values
     result["near_tie_share"] = variable((), tied, "1", "share of the market where the winner is in a near tie")
     settings = Uncertainty.model_validate_json(ranking.attrs["settings"])
-    return warn(describe(result, "Uncertainty of market suitability", settings, [pems]), _ranges(settings))
+    return warn(describe(result, "Uncertainty of market suitability", settings, [pems]), *caveats_of(ranking))

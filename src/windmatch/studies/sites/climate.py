@@ -1,5 +1,6 @@
 """A site's wind climate: the probability of every direction and speed."""
 
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -7,16 +8,18 @@ import numpy as np
 import xarray as xr
 
 from windmatch.arrays import Floats
-from windmatch.caveat import Caveat
-from windmatch.config.sites import UNIFORM_ROSE, Site
+from windmatch.caveat import Caveat, of_kind
+from windmatch.config.sites import UNIFORM_ROSE, Site, Weibull
 from windmatch.errors import InputError
 from windmatch.metadata import NO_DIRECTION, caveats_of, describe, variable, warn
 from windmatch.physics.profile import DEFAULT_ROUGHNESS_M
 from windmatch.physics.sites import distribution as fits
 from windmatch.physics.sites.distribution import DIRECTIONS
+from windmatch.physics.turbines.power_curve import STANDARD_AIR_DENSITY
 from windmatch.readers.sites.rose import SectorHistogram, read_rose, read_tab
-from windmatch.readers.sources import find_files
+from windmatch.readers.sources import find_file, find_files
 from windmatch.studies.sites.engine_wind import height_law
+from windmatch.studies.sites.from_market import mean_speed_at
 
 _STATISTICS = {
     "r2": "R² against the observed histogram by sector and speed",
@@ -26,11 +29,20 @@ _STATISTICS = {
     "energy_ratio": "fitted over observed mean cube of the speed",
 }
 _FEW_RECORDS = 365
+_FEWEST_SECTORS = 8
+_NEGLIGIBLE_TAIL = 1e-4
 
 
-def site_climate(site: Site, records: xr.Dataset | None = None) -> xr.Dataset:
-    """Fit a site's records or, if it has none, read its rose or WAsP file."""
-    if records is not None:
+def site_climate(site: Site, records: xr.Dataset | None = None, resource: xr.Dataset | None = None) -> xr.Dataset:
+    """Fit a site's records or, if it has none, take its Weibull wind, rose or WAsP file.
+
+    `resource` is the result of `read_market` for the market that the site names, if it names one.
+    """
+    if site.market:
+        climate = _from_market(site, resource)
+    elif site.weibull:
+        climate = _from_weibull(site.weibull, site).assign_attrs(source="a stated Weibull distribution")
+    elif records is not None:
         climate = _from_records(records, site)
     elif (path := Path(find_files(site.source or site.rose or [], "source")[0])).suffix.lower() == ".tab":
         climate = _from_tab(read_tab(path), site, path)
@@ -46,7 +58,10 @@ def site_climate(site: Site, records: xr.Dataset | None = None) -> xr.Dataset:
         site.model_dump(include={"shear_exponent", "turbulence_intensity", "air_density"}, exclude_none=True),
         roughness_m=site.roughness_m or DEFAULT_ROUGHNESS_M,
     )
-    describe(climate, "Wind climate", site, [] if records is None else [records], site.synthetic)
+    if site.lat is not None:
+        climate.attrs.update(latitude=site.lat, longitude=site.lon, place_stated=1)
+    climate["air_density"] = variable((), site.air_density, "kg m-3", "mean density of the air")
+    describe(climate, "Wind climate", site, [part for part in (records, resource) if part is not None], site.synthetic)
     return warn(climate, *_profile_caveats(climate, site))
 
 
@@ -59,6 +74,47 @@ def _climate(direction: Floats, speed: Floats, probability: Floats, literal: boo
         },
         attrs={"literal": int(literal)},
     )
+
+
+def _from_market(site: Site, resource: xr.Dataset | None) -> xr.Dataset:
+    if resource is None:
+        raise InputError(f"the site names the market '{site.market}'. Pass `read_market` of it as `resource`.")
+    assert site.lat is not None and site.lon is not None
+    wind = Weibull.model_construct(mean_ms=mean_speed_at(resource, site.lat, site.lon))
+    climate = _from_weibull(wind, site).assign_attrs(height_m=resource.attrs["height_m"])
+    text = "The wind is a map's mean, taken as a Rayleigh distribution. That screens a site, and replaces no mast."
+    return warn(climate, Caveat("wind", "from a map", text), *of_kind(caveats_of(resource), "coarse map"))
+
+
+def _from_weibull(wind: Weibull, site: Site) -> xr.Dataset:
+    """A rose of equal sectors is spread over them, since an optimiser would hide turbines between their centres."""
+    scale = wind.scale_ms or (wind.mean_ms or 0) / math.gamma(1 + 1 / wind.shape)
+    nodes = fits.speed_nodes(scale * (-math.log(_NEGLIGIBLE_TAIL)) ** (1 / wind.shape))
+    direction, share, literal = _stated_directions(site.rose or UNIFORM_ROSE)
+    if (
+        literal
+        and _FEWEST_SECTORS <= direction.size <= 360
+        and np.ptp(np.diff(direction, append=direction[0] + 360)) < 1.01
+    ):
+        direction, share, literal = DIRECTIONS, fits.spread_over_sectors(share[:, None], direction[0])[:, 0], False
+    climate = _climate(direction, nodes, np.outer(share, fits.weibull_probability(nodes, scale, wind.shape)), literal)
+    if site.rose is None:
+        text = (
+            "All directions are taken to be alike, so a layout is not tuned to the real wind. Give the site a `rose`."
+        )
+        warn(climate, Caveat("wind", "directions assumed", text))
+    if site.elevation_m is None and site.air_density == STANDARD_AIR_DENSITY:
+        text = "The air is taken to be that of sea level. At 1,000 m it is 9% thinner: give the site's elevation_m."
+        warn(climate, Caveat("wind", "density assumed", text))
+    return climate.assign_attrs(height_m=site.height_m)
+
+
+def _stated_directions(rose: str) -> tuple[Floats, Floats, bool]:
+    """Directions, the share of each, and whether they are a table's own."""
+    if rose.casefold() == UNIFORM_ROSE:
+        return DIRECTIONS, np.full(360, 1 / 360), False
+    stated = read_rose(Path(find_file(rose, "rose")), needs_speeds=False)
+    return stated.direction, stated.probability.sum(axis=1) / stated.probability.sum(), True
 
 
 def _from_rose(path: Path) -> xr.Dataset:
@@ -85,10 +141,7 @@ def _from_tab(histogram: SectorHistogram, site: Site, path: Path) -> xr.Dataset:
     nodes = fits.speed_nodes(histogram.edges[-1])
     cumulative = np.pad(histogram.probability.cumsum(axis=1), ((0, 0), (1, 0)))
     by_node = np.diff([np.interp(nodes + nodes[1] / 2, histogram.edges, row) for row in cumulative], prepend=0)
-    # Quarter degrees, so that a degree on the edge of two sectors takes half from each.
-    quarters = (DIRECTIONS[:, None] + np.array([-0.375, -0.125, 0.125, 0.375])).ravel()
-    sector = fits.sector_of(quarters, len(by_node), histogram.first_direction)
-    observed = (by_node[sector] / np.bincount(sector)[sector, None]).reshape(360, 4, -1).sum(axis=1)
+    observed = fits.spread_over_sectors(by_node, histogram.first_direction)
     return _compared(observed, observed, nodes, site).assign_attrs(source=str(path), height_m=histogram.height_m)
 
 
@@ -123,12 +176,7 @@ def _from_records(records: xr.Dataset, site: Site) -> xr.Dataset:
 
 def _with_directions(climate: xr.Dataset, rose: str | None) -> xr.Dataset:
     """Keep the speeds, and take the directions from a rose; with none, the one direction is NaN."""
-    direction, share, literal = np.array([np.nan]), np.ones(1), False
-    if rose is not None and rose.casefold() == UNIFORM_ROSE:
-        direction, share = DIRECTIONS, np.full(360, 1 / 360)
-    elif rose is not None:
-        stated = read_rose(Path(rose))
-        direction, share, literal = stated.direction, stated.probability.sum(axis=1) / stated.probability.sum(), True
+    direction, share, literal = _stated_directions(rose) if rose else (np.array([np.nan]), np.ones(1), False)
     probability = np.outer(share, climate["probability"].sum("direction"))
     joint = _climate(direction, climate["speed"].values, probability, literal)
     return joint.merge(climate.drop_dims(["direction", "sector"])).assign_attrs(climate.attrs | joint.attrs)

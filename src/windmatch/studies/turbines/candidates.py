@@ -1,19 +1,22 @@
 """The part of a catalogue that a study chooses from."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import xarray as xr
 
-from windmatch.readers.turbines.catalogue import select_turbines
+from windmatch.readers.turbines.catalogue import select_turbines, without_designs
 from windmatch.readers.turbines.entry import TurbineEntry
 
 
 def choose_from(
-    catalogue: xr.Dataset, names: Sequence[str] | None, rated_power_kw: Sequence[float] | None
+    catalogue: xr.Dataset, names: Sequence[str] | None, rated_power_kw: Sequence[float] | None, designs: bool = False
 ) -> xr.Dataset:
-    """The named turbines or models within a range of ratings."""
+    """The named turbines or models within a range of ratings. Designs count only if named, or with `designs`."""
     columns = (
         catalogue[name].values for name in ("turbine", "model", "rated_power", "diameter", "hub_height", "origin")
     )
-    entries = [TurbineEntry(*row) for row in zip(*columns, strict=True)]
-    return catalogue.sel(turbine=[entry.name for entry in select_turbines(entries, names, rated_power_kw)])
+    marks = catalogue["is_design"].values if "is_design" in catalogue else [False] * catalogue.sizes["turbine"]
+    entries = [replace(TurbineEntry(*row), is_design=mark) for *row, mark in zip(*columns, marks, strict=True)]
+    chosen = select_turbines(entries, names, rated_power_kw)
+    return catalogue.sel(turbine=[entry.name for entry in (chosen if names or designs else without_designs(chosen))])

@@ -13,8 +13,8 @@ from windmatch.arrays import Floats
 from windmatch.config.cost import Cost
 from windmatch.config.turbines import BUILTIN, Turbines
 from windmatch.metadata import describe, variable, warn
+from windmatch.physics.turbines import csm, wtdcs
 from windmatch.physics.turbines import power_curve as curves
-from windmatch.physics.turbines import wtdcs
 from windmatch.physics.turbines.thrust import estimate_thrust
 from windmatch.readers.turbines.builtin import builtin_turbines
 from windmatch.readers.turbines.catalogue import list_turbines, read_curve, select_turbines
@@ -28,18 +28,22 @@ _VARIABLES = {
     "rated_power": ("", "kW", "rated power"),
     "diameter": ("", "m", "rotor diameter"),
     "hub_height": ("", "m", "hub height"),
+    "specific_power": ("", "W m-2", "rated power over swept area"),
+    "is_design": ("", "1", "a design on paper, which cannot be bought"),
     "drivetrain": ("", "1", "drivetrain"),
     "capital_cost": ("", "USD", "installed cost of one turbine"),
     "component_cost": ("component", "USD", "capital cost by group of parts"),
+    "annual_om": ("", "USD", "fixed operation and maintenance of one turbine, each year"),
     "power": ("speed", "kW", "electrical power at 1.225 kg m-3"),
     "ct": ("speed", "1", "thrust coefficient at 1.225 kg m-3"),
     "origin": ("", "1", "where the turbine's figures come from"),
     "curve_generalised": ("", "1", "the power curve is the generalised shape"),
+    "curve_generic": ("", "1", "the power curve follows from rating and diameter alone"),
     "passes_betz": ("", "1", "the power curve passes the Betz limit; a generalised one is held to it"),
     "thrust_estimated": ("", "1", "thrust is estimated from the power curve"),
     "drivetrain_assumed": ("", "1", "the drivetrain is not known, and costed as three-stage"),
     "price_given": ("", "1", "the capital cost is the catalogue's price"),
-    "cost_extrapolated": ("", "1", "the rating is beyond the cost model's range"),
+    "cost_extrapolated": ("", "1", "the turbine is beyond the cost model's range"),
 }
 
 
@@ -51,7 +55,14 @@ def build_catalogue(
 ) -> xr.Dataset:
     """Curves and costs of the turbines in `turbines.catalogues`, or of those named or within a range of ratings."""
     turbines, cost = turbines or Turbines(), cost or Cost()
-    entries = select_turbines(list_turbines(turbines.catalogues), names, rated_power_kw)
+    entries = select_turbines(list_turbines(turbines.catalogues), names, rated_power_kw, turbines.max_tip_height_m)
+    catalogue = catalogue_of(entries, turbines, cost)
+    if names is None and BUILTIN in turbines.catalogues:
+        catalogue.attrs["left_out"] = "\n".join(f"{name}: {why}" for name, why in builtin_turbines()[1].items())
+    return catalogue
+
+
+def catalogue_of(entries: Sequence[TurbineEntry], turbines: Turbines, cost: Cost) -> xr.Dataset:
     rows = [_sizes(entry) | _curves(entry, turbines.power_curve) | _costs(entry, cost) for entry in entries]
     catalogue = xr.Dataset(
         {
@@ -61,15 +72,15 @@ def build_catalogue(
         coords={
             "turbine": variable("turbine", [entry.name for entry in entries], "1", "turbine"),
             "speed": variable("speed", curves.SPEED_GRID, "m s-1", "wind speed over the rotor"),
-            "component": variable("component", list(wtdcs.GROUPS), "1", "group of parts"),
+            "component": variable(
+                "component", list(csm.GROUPS if cost.model == "csm" else wtdcs.GROUPS), "1", "group of parts"
+            ),
         },
         attrs={
             "source": "\n".join(dict.fromkeys(str(entry.catalogue or entry.source) for entry in entries)),
             "cost_settings": cost.model_dump_json(),
         },
     )
-    if names is None and BUILTIN in turbines.catalogues:
-        catalogue.attrs["left_out"] = "\n".join(f"{name}: {why}" for name, why in builtin_turbines()[1].items())
     return warn(describe(catalogue, "Turbine catalogue", turbines), *turbine_caveats(catalogue, cost))
 
 
@@ -88,12 +99,17 @@ def _sizes(entry: TurbineEntry) -> dict[str, Any]:
         "rated_power": entry.rated_power_kw,
         "diameter": entry.diameter_m,
         "hub_height": entry.hub_height_m,
+        "specific_power": curves.watts_per_m2(entry.rated_power_kw, entry.diameter_m),
+        "is_design": entry.is_design,
         "origin": entry.source,
     }
 
 
 def _curves(entry: TurbineEntry, kind: str) -> dict[str, Any]:
     curve = read_curve(entry.curve, entry.rated_power_kw) if isinstance(entry.curve, Path) else entry.curve
+    generic = curve is None and entry.rated_speed_ms is None
+    if generic:
+        curve = _generic_curve(entry)
     generalised = curve is None or kind == "generalised"
     ceiling = curves.BETZ_LIMIT * curves.wind_power(curves.SPEED_GRID, entry.diameter_m)
     ct = None
@@ -112,9 +128,16 @@ def _curves(entry: TurbineEntry, kind: str) -> dict[str, Any]:
         "power": power,
         "ct": estimate_thrust(power, entry.diameter_m) if ct is None else ct,
         "curve_generalised": generalised,
+        "curve_generic": generic,
         "passes_betz": passes_betz,
         "thrust_estimated": ct is None,
     }
+
+
+def _generic_curve(entry: TurbineEntry) -> Curve:
+    cut_in = curves.GENERIC_CUT_IN_MS if entry.cut_in_ms is None else entry.cut_in_ms
+    cut_out = entry.cut_out_ms or curves.GENERIC_CUT_OUT_MS
+    return Curve(curves.SPEED_GRID, curves.generic_power(entry.rated_power_kw, entry.diameter_m, cut_in, cut_out))
 
 
 def _generalised_power(entry: TurbineEntry, curve: Curve | None) -> Floats:
@@ -126,9 +149,12 @@ def _generalised_power(entry: TurbineEntry, curve: Curve | None) -> Floats:
 
 def _costs(entry: TurbineEntry, cost: Cost) -> dict[str, Any]:
     drivetrain = entry.drivetrain or "three-stage"
-    groups = wtdcs.turbine_cost(
-        entry.rated_power_kw, entry.diameter_m, entry.hub_height_m, drivetrain, cost.blade, cost.tower
+    sizes = entry.rated_power_kw, entry.diameter_m, entry.hub_height_m
+    is_csm = cost.model == "csm"
+    groups = (
+        csm.capital_cost(*sizes, cost.csm) if is_csm else wtdcs.turbine_cost(*sizes, drivetrain, cost.blade, cost.tower)
     )
+    beyond = csm.is_extrapolated(*sizes[:2]) if is_csm else entry.rated_power_kw > wtdcs.HIGHEST_FITTED_RATING_KW
     parts = np.array(list(groups.values()))
     modelled = entry.price_usd is None
     capital = entry.price_usd or parts.sum() * cost.price_index
@@ -136,7 +162,8 @@ def _costs(entry: TurbineEntry, cost: Cost) -> dict[str, Any]:
         "drivetrain": drivetrain,
         "capital_cost": capital,
         "component_cost": parts * capital / parts.sum(),
-        "drivetrain_assumed": modelled and entry.drivetrain is None,
+        "drivetrain_assumed": modelled and entry.drivetrain is None and not is_csm,
+        "annual_om": is_csm * sum(csm.yearly_om(entry.rated_power_kw, cost.csm).values()) * cost.price_index,
         "price_given": not modelled,
-        "cost_extrapolated": modelled and entry.rated_power_kw > wtdcs.HIGHEST_FITTED_RATING_KW,
+        "cost_extrapolated": modelled and beyond,
     }

@@ -6,9 +6,15 @@ import xarray as xr
 from windmatch.caveat import Caveat
 from windmatch.config.cost import Cost
 from windmatch.errors import listing
-from windmatch.physics.turbines import wtdcs
+from windmatch.physics.turbines import csm, wtdcs
 
 _ENERGY = {
+    "curve_generic": Caveat(
+        "turbines",
+        "generic curve",
+        "The power curve is generic, from rating and rotor alone, for {}. So this compares dimensions, not makers.",
+    ),
+    "is_design": Caveat("turbines", "design", "Designs on paper, which cannot be bought: {}."),
     "thrust_estimated": Caveat("turbines", "thrust estimated", "Thrust is estimated from the power curve for {}."),
     "curve_generalised": Caveat(
         "turbines", "generalised curve", "The power curve is a generalised shape, not a measured one, for {}."
@@ -27,6 +33,12 @@ _MODELLED_COST = {
     ),
     "drivetrain_assumed": Caveat("cost", "drivetrain assumed", "Cost assumes a three-stage drivetrain for {}."),
 }
+_CSM_RANGE = Caveat(
+    "cost",
+    "cost extrapolated",
+    f"Cost is extrapolated beyond rotors of {csm.SMALLEST_ROTOR_M:g} to {csm.LARGEST_ROTOR_M:g} m and "
+    f"{csm.HIGHEST_RATING_KW:,.0f} kW for {{}}. Give price_usd to replace it.",
+)
 
 
 def energy_caveats(turbines: xr.Dataset) -> list[Caveat]:
@@ -36,6 +48,10 @@ def energy_caveats(turbines: xr.Dataset) -> list[Caveat]:
 def turbine_caveats(turbines: xr.Dataset, cost: Cost) -> list[Caveat]:
     """Warnings about the energy and the cost of these turbines of a catalogue."""
     caveats = energy_caveats(turbines)
+    priced_by = Cost.model_validate_json(turbines.attrs["cost_settings"]) if "cost_settings" in turbines.attrs else cost
+    if cost.om_usd_per_kwh and priced_by.model == "csm" and turbines["annual_om"].any():
+        text = "om_usd_per_kwh is added to the fixed O&M. If it is all of the O&M, set that to 0 under cost.csm."
+        caveats.append(Caveat("cost", "two kinds of O&M", text))
     if turbines["price_given"].all():
         return caveats
     index = f", times a price index of {cost.price_index:g}" if cost.price_index != 1 else ""
@@ -56,6 +72,9 @@ def turbine_caveats(turbines: xr.Dataset, cost: Cost) -> list[Caveat]:
                 f"Costs include O&M, in the dollars of the surfaces' tables (built in: 2009){index}.",
             ),
         ]
+    if priced_by.model == "csm":
+        text = f"Costs are modelled in {csm.PRICE_YEAR} US dollars{index}, without tax credits. They are not quotes."
+        return [*caveats, *_flagged(turbines, {"cost_extrapolated": _CSM_RANGE}), Caveat("cost", "price year", text)]
     no_om = " Operation and maintenance are not counted." if cost.om_usd_per_kwh == 0 else ""
     year = Caveat("cost", "price year", f"Costs are modelled in {wtdcs.PRICE_YEAR} US dollars{index}.{no_om}")
     return [*caveats, *_flagged(turbines, _MODELLED_COST), year]
@@ -77,9 +96,9 @@ def profile_caveats(turbines: xr.Dataset, climate: xr.Dataset) -> list[Caveat]:
 
 
 def _flagged(turbines: xr.Dataset, by_flag: dict[str, Caveat]) -> list[Caveat]:
-    models = {flag: np.unique(turbines["model"].values[turbines[flag].values]) for flag in by_flag}
+    models = {flag: np.unique(turbines["model"].values[turbines[flag].values]) for flag in by_flag if flag in turbines}
     return [
         caveat._replace(text=caveat.text.format(listing(models[flag], most=4)))
         for flag, caveat in by_flag.items()
-        if models[flag].size
+        if len(models.get(flag, ()))
     ]

@@ -1,4 +1,4 @@
-"""A farm's yearly cost under either cost model."""
+"""A farm's yearly cost under any cost model."""
 
 import numpy as np
 import xarray as xr
@@ -8,6 +8,12 @@ from windmatch.caveat import Caveat
 from windmatch.config.cost import Cost
 from windmatch.errors import InputError
 from windmatch.studies.turbines.cost_surface import KINDS, stored_surface, train_cost_surfaces
+
+
+def yearly_cost_of_one(turbines: xr.Dataset, cost: Cost) -> Floats:
+    """USD a year by type: the charge on its capital, and its fixed O&M."""
+    fixed_om = turbines["annual_om"].values if "annual_om" in turbines else 0.0
+    return np.asarray(turbines["capital_cost"].values * cost.fixed_charge_rate + fixed_om)
 
 
 class Pricing:
@@ -22,9 +28,7 @@ class Pricing:
     def table(self, count: int) -> Floats:
         """USD a year by (type, number of that type from 0 to `count`), as Chowdhury et al. (2013, eq. 9) add it up."""
         number = np.arange(count + 1)
-        table: Floats = np.outer(self.turbines["capital_cost"].values * self.cost.fixed_charge_rate, number).astype(
-            float
-        )
+        table: Floats = np.outer(yearly_cost_of_one(self.turbines, self.cost), number).astype(float)
         for kind in np.flatnonzero(self.by_surface).tolist():
             per_kw = np.sum([weight * self._predict(name, kind, number[1:]) for name, weight in self._terms()], axis=0)
             if np.any(per_kw <= 0):

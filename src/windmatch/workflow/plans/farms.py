@@ -1,6 +1,8 @@
 """Jobs that design farms and study shapes of land."""
 
-from windmatch.config.farms import Farm, OtherFarm, ShapeFarm
+from typing import Any
+
+from windmatch.config.farms import Farm, FarmBase, OtherFarm, ShapeFarm
 from windmatch.errors import InputError
 from windmatch.readers.farms.layout import read_layout
 from windmatch.readers.sources import find_file, find_files
@@ -15,21 +17,23 @@ def plan_farms(plan: Plan, pools: Pools) -> None:
     for name, given in plan.config.farms.items():
         key = f"farms.{name}"
         farm, files = _with_files(given, key)
-        names, count = _check_layout(farm, pools, key)
+        names, count, in_degrees = _check_layout(farm, pools, key)
         links = {"site": farm.site, "pool": pools.add(f"farms/{name}", f"{key}.turbines", names, farm.rated_power_kw)}
         links |= pricing_links(plan)
         if "records" in plan.jobs["site_climate"][farm.site].links:
             links["records"] = farm.site
         if isinstance(farm.max_coe, OtherFarm):
             links["reference"] = farm.max_coe.farm
-        # The pool holds exactly the turbines that the farm chooses from.
         settings = {
-            "farm": farm.model_dump(mode="json") | {"turbines": None, "rated_power_kw": None},
+            "farm": farm.model_dump(mode="json") | _beyond_the_pool(farm, pools),
             "cost": plan.config.cost.model_dump(mode="json"),
         }
         optimised = farm.optimiser.method != "none"
         work = optimised * farm.optimiser.effort * max(count / 50, 1) ** 2
-        on_earth = bool(farm.origin) or any(file.lower().endswith((".geojson", ".json")) for file in files)
+        on_earth = (
+            bool(farm.origin) or in_degrees or any(file.lower().endswith((".geojson", ".json")) for file in files)
+        )
+        on_earth |= bool(farm.boundary and not farm.boundary.file and plan.config.sites[farm.site].lat is not None)
         then = ["farm_assessment", "farm_export", "plot_farm"]
         then += ["plot_convergence"] * optimised + ["farm_geojson"] * on_earth
         plan.add("farm", name, Job(settings, files, links, work), then)
@@ -39,7 +43,7 @@ def plan_land_shapes(plan: Plan, pools: Pools) -> None:
     for name, study in plan.config.land_shapes.items():
         pool = pools.add(f"land_shapes/{name}", f"land_shapes.{name}.turbines", study.turbines, study.rated_power_kw)
         links = {"site": study.site, "pool": pool}
-        settings = study.model_dump(mode="json") | {"turbines": None, "rated_power_kw": None}
+        settings = study.model_dump(mode="json") | _beyond_the_pool(study, pools)
         farm, losses = {key: settings[key] for key in ShapeFarm.model_fields}, plan.config.cost.losses
         work, batches = study.optimiser.effort * max(study.count / 25, 1) ** 2, []
         for batch, first in enumerate(range(0, study.samples, _SHAPES_PER_JOB)):
@@ -49,6 +53,12 @@ def plan_land_shapes(plan: Plan, pools: Pools) -> None:
             plan.add("shape_samples", batches[-1], Job(batch_settings, links=links, work=work))
         job = Job({"study": settings, "losses": losses}, links={**links, "batches": batches}, work=work)
         plan.add("shape_surface", name, job, then=["plot_land_shape"])
+
+
+def _beyond_the_pool(farm: FarmBase, pools: Pools) -> dict[str, Any]:
+    """The pool holds exactly the turbines that the farm chooses from, so its job need not watch these keys."""
+    only_evaluated = farm.optimiser.method == "none"
+    return {"turbines": None if only_evaluated else pools.named_designs(farm.turbines), "rated_power_kw": None}
 
 
 def _with_files(farm: Farm, key: str) -> tuple[Farm, list[str]]:
@@ -61,15 +71,15 @@ def _with_files(farm: Farm, key: str) -> tuple[Farm, list[str]]:
     return found, [file for file in (layout, outline, *exclusions) if file]
 
 
-def _check_layout(farm: Farm, pools: Pools, key: str) -> tuple[list[str] | None, int]:
-    """The turbines that the farm needs, and how many it has."""
+def _check_layout(farm: Farm, pools: Pools, key: str) -> tuple[list[str] | None, int, bool]:
+    """The turbines that the farm needs, how many it has, and whether its layout is in degrees alone."""
     if farm.layout is None:
-        return farm.turbines, farm.count or 0
+        return farm.turbines, farm.count or 0, False
     allowed = pools.select(f"{key}.turbines", farm.turbines, farm.rated_power_kw)
     try:
         positions = read_layout(farm.layout, {entry.name: entry.model for entry in allowed})
-        farm.check_layout(positions.x.size, positions.turbine is not None, len(allowed))
+        farm.check_layout(positions.rows, positions.turbine is not None, len(allowed))
     except InputError as error:
         raise InputError(f"{key}.layout: {error}") from None
     only_evaluated = farm.optimiser.method == "none" and positions.turbine
-    return positions.turbine if only_evaluated else farm.turbines, positions.x.size
+    return positions.turbine if only_evaluated else farm.turbines, positions.rows, positions.metres is None

@@ -28,10 +28,11 @@ def plan_markets(plan: Plan, pools: Pools) -> None:
         source = Path(market.source[0]) if market.source else None
         if market.shear or market.legend or (source and not is_table(source)):
             then.append("plot_suitability")
-            # A picture is georeferenced only as a TIFF, or by a file beside it.
-            if not (market.legend and source) or source.suffix.lower() in (".tif", ".tiff") or sidecars(str(source)):
+            # A picture is georeferenced only by control points, as a TIFF, or by a file beside it.
+            is_tiff = source is not None and source.suffix.lower() in (".tif", ".tiff")
+            if not market.legend or market.control_points or is_tiff or sidecars(str(source)):
                 then.append("suitability_geotiff")
-        read = regimes.model_dump(mode="json", include={"range_ms", "roughness_m", "weights"})
+        read = regimes.model_dump(mode="json", include={"range_ms", "roughness_m", "shear_exponent", "weights"})
         plan.add("market_pems", name, Job({"market": market.model_dump(mode="json"), "regimes": read}), then)
 
 
@@ -48,6 +49,11 @@ def _plan_regimes(plan: Plan, regimes: Regimes, pools: Pools) -> None:
     plan.add("regime_summary", "", job, then=["plot_regimes"])
     plan.add("regime_curves", "", job)
     plan.add("regime_uncertainty", "", Job(plan.config.uncertainty.model_dump(mode="json")), then=["plot_chances"])
+    if regimes.designs:
+        settings = {"grid": regimes.designs.model_dump(mode="json"), "farm": regimes.farm(), "cost": cost}
+        settings["turbines"] = {"max_tip_height_m": plan.config.turbines.max_tip_height_m}
+        job = Job(settings, links=pricing_links(plan) | rose, work=work)
+        plan.add("regime_designs", "", job, then=["plot_designs"])
 
 
 def _with_files(market: Market, key: str) -> tuple[Market, list[str]]:

@@ -26,7 +26,12 @@ def plan_sites(plan: Plan) -> None:
             plan.add("site_records", name, Job(reading, source))
         else:
             records = {}
-        plan.add("site_climate", name, Job(settings, rose + source * is_binned, records), then=["plot_site"])
+        plan.add(
+            "site_climate",
+            name,
+            Job(settings, rose + source * is_binned, records | {"market": site.market or []}),
+            then=["plot_site"],
+        )
 
 
 def _plan_download(plan: Plan, site: Site) -> str:

@@ -3,13 +3,16 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from windmatch.config.turbines import BUILTIN
+from windmatch.config.turbines import BUILTIN, MODERN
 from windmatch.errors import InputError
 from windmatch.locations import RESOURCES
 from windmatch.readers.sources import find_file, find_files
-from windmatch.readers.turbines.catalogue import list_turbines, select_turbines
+from windmatch.readers.turbines.catalogue import list_turbines, select_turbines, without_designs
 from windmatch.readers.turbines.entry import TurbineEntry
+from windmatch.readers.turbines.modern import MODERN_TABLE
 from windmatch.workflow.plan import Job, Plan
+
+_SHIPPED = {BUILTIN: RESOURCES / "turbine_notes.csv", MODERN: MODERN_TABLE}
 
 
 class Pools:
@@ -20,13 +23,15 @@ class Pools:
         self.catalogues = [
             found
             for given in plan.config.turbines.catalogues
-            for found in ([BUILTIN] if given.casefold() == BUILTIN else find_files(given, "turbines.catalogues"))
+            for found in (
+                [given.casefold()] if given.casefold() in _SHIPPED else find_files(given, "turbines.catalogues")
+            )
         ]
         try:
             self.entries = list_turbines(self.catalogues)
         except InputError as error:
             raise InputError(f"turbines.catalogues: {error}") from None
-        plan.add("catalogue", "", self._job(self.entries, None))
+        plan.add("catalogue", "", self._job(self.select("turbines", None, None), None))
 
     def add(
         self,
@@ -37,25 +42,32 @@ class Pools:
     ) -> str:
         """Plan the pool of the study in this folder, and return the job's name."""
         chosen = self.select(key, names, rated_power_kw)
+        chosen = chosen if names else without_designs(chosen)
         self.plan.add("turbine_pool", folder, self._job(chosen, [entry.name for entry in chosen]))
         return folder
+
+    def named_designs(self, names: Sequence[str] | None) -> list[str] | None:
+        """A job takes all of its pool unasked, except designs. So names are passed on only if one is a design."""
+        return list(names) if names and any(entry.is_design for entry in select_turbines(self.entries, names)) else None
 
     def select(
         self, key: str, names: Sequence[str] | None, rated_power_kw: Sequence[float] | None
     ) -> list[TurbineEntry]:
         try:
-            return select_turbines(self.entries, names, rated_power_kw)
+            return select_turbines(self.entries, names, rated_power_kw, self.plan.config.turbines.max_tip_height_m)
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
 
     def _job(self, entries: Sequence[TurbineEntry], names: list[str] | None) -> Job:
-        used = {str(entry.catalogue or BUILTIN) for entry in entries}
+        used = {str(entry.catalogue or entry.shipped_in) for entry in entries}
         catalogues = [catalogue for catalogue in self.catalogues if catalogue in used]
-        files = [str(RESOURCES / "turbine_notes.csv") if path == BUILTIN else path for path in catalogues]
+        files = [str(_SHIPPED.get(path, path)) for path in catalogues]
         files += sorted({str(entry.curve) for entry in entries if isinstance(entry.curve, Path)})
         config = self.plan.config
+        # A pool is listed by name, so a limit that leaves it as it was reruns nothing.
+        tips = {"max_tip_height_m": None} if names else {}
         settings = {
-            "turbines": config.turbines.model_dump(mode="json") | {"catalogues": catalogues},
+            "turbines": config.turbines.model_dump(mode="json") | {"catalogues": catalogues} | tips,
             "cost": config.cost.model_dump(mode="json"),
             "names": names,
         }

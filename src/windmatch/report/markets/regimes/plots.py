@@ -29,7 +29,7 @@ def plot_rayleigh(summary: xr.Dataset, _: xr.Dataset) -> Figure:
 
 def plot_best_class(summary: xr.Dataset, _: xr.Dataset) -> Figure:
     ordered = summary.sortby("mean_speed")
-    rating = ordered["power_class"].values[np.nanargmin(ordered["coe"].values, axis=1)]
+    rating = ordered["best_rated_power"].values
     figure, axes = style.new_figure(3.6)
     for number, name in enumerate(dict.fromkeys(ordered["best_turbine"].values)):
         wins = ordered["best_turbine"].values == name

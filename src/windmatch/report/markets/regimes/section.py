@@ -6,7 +6,10 @@ import numpy as np
 import xarray as xr
 
 from windmatch.metadata import caveats_of
-from windmatch.report.page.parts import Folder, Group, Section, joined, table
+from windmatch.report.page.parts import Folder, Group, Section, Table, joined, span, table
+from windmatch.studies.markets.regimes.short_list import short_list_rows
+
+_TYPICAL_SPEEDS_MS = (6, 7.5, 9)
 
 
 def regimes_section(folder: Folder) -> Section:
@@ -21,6 +24,9 @@ def regimes_section(folder: Folder) -> Section:
         {
             "Mean wind (m/s)": (best["mean_speed"], ".2f"),
             "Turbine": (best["turbine"], ""),
+            "Rating (kW)": (best["best_rated_power"], ",.0f"),
+            "W/m²": (best["best_specific_power"], ".0f"),
+            "Hub (m)": (best["best_hub_height"], ".0f"),
             "COE (USD/kWh)": (best["coe"], ".4f"),
             "Capacity factor": (best["capacity_factor"], ".3f"),
             "Wake loss": (best["wake_loss"], ".1%"),
@@ -28,12 +34,13 @@ def regimes_section(folder: Folder) -> Section:
             "Runner-up": (ranking["runner_up"], ""),
             "Lead": (ranking["lead"], ".1%"),
             "Near tie": (np.where(ranking["is_near_tie"], "yes", "no"), ""),
+            "Short-listed": (summary["is_short_listed"].sum("candidate"), ".0f"),
         },
     )
     fits = table(
-        "COE = c1 · s^c2 for each rated power",
+        "COE = c1 · s^c2 for each power class",
         {
-            "Rating (kW)": (summary["power_class"], ",.0f"),
+            "Class (kW)": (summary["power_class"], ",.0f"),
             "c1 (USD/kWh)": (summary["coe_coefficient"], ".3f"),
             "c2": (summary["coe_exponent"], ".3f"),
             "R²": (summary["coe_r2"], ".3f"),
@@ -42,9 +49,11 @@ def regimes_section(folder: Folder) -> Section:
     )
     plots, caveats = Folder(folder.path / "plots", folder.made), caveats_of(summary)
     captions = {
+        "short_list": "The short list in each wind. The models cannot tell these turbines apart.",
+        "designs": "The cheapest design on paper in each wind, beside the best turbine that can be bought.",
         "chances": "Each turbine's chance of giving the cheapest energy, by regime.",
         "best_class": "The cheapest turbine in each regime.",
-        "by_speed": "The best farm of each rated power, by regime.",
+        "by_speed": "The best farm of each power class, by regime.",
         "fits": "Cost of energy against mean wind, with the fitted power laws.",
         "features": "Rotor and tower of each class's best turbine.",
         "tradeoffs": "The best trade-offs of cost and capacity factor, at the boundaries between wind classes.",
@@ -56,12 +65,16 @@ def regimes_section(folder: Folder) -> Section:
     shown = {stem: plots.picture(stem, caption) for stem, caption in captions.items()}
     groups = [
         Group(
-            "The winner by wind speed",
+            "The short list by wind speed",
             [*caveats_of(ranking), *caveats],
-            [shown["best_class"], shown["chances"], winners],
+            [shown["short_list"], shown["chances"], winners, _short_list_table(summary)],
             ["ranking"],
         ),
-        Group("Every rated power", caveats, [shown["by_speed"], shown["features"], shown["fits"], fits]),
+        Group(
+            "Every power class",
+            caveats,
+            [shown["best_class"], shown["by_speed"], shown["features"], shown["fits"], fits],
+        ),
         Group(
             "Trade-offs",
             caveats,
@@ -73,7 +86,62 @@ def regimes_section(folder: Folder) -> Section:
             [shown["rayleigh"]],
         ),
     ]
-    return folder.section("Turbines by wind regime", _regime_findings(summary, best, ranking), summary, groups)
+    findings = _regime_findings(summary, best, ranking)
+    if folder.has("designs.nc"):
+        designs = folder.open("designs.nc").drop_vars("screened_coe").sortby("mean_speed")
+        findings.insert(2, _design_finding(designs))
+        groups.insert(1, Group("Designs on paper", caveats_of(designs), [shown["designs"], _design_table(designs)]))
+    return folder.section("Turbines by wind regime", findings, summary, groups)
+
+
+def _short_list_table(summary: xr.Dataset) -> Table:
+    rows = short_list_rows(summary)
+    columns = {
+        "Mean wind (m/s)": (rows["mean_speed"], ".2f"),
+        "Turbine": (rows["turbine"], ""),
+        **_sizes(rows),
+        "COE (USD/kWh)": (rows["coe"], ".4f"),
+        "Above the cheapest": (rows["excess"], ".1%"),
+        "Capacity factor": (rows["capacity_factor"], ".3f"),
+    }
+    return table(f"Every turbine within {100 * summary['short_list'].item():g}% of the cheapest", columns)
+
+
+def _sizes(rows: xr.Dataset) -> dict[str, tuple[xr.DataArray, str]]:
+    labels = {"rated_power": "Rating (kW)", "diameter": "Rotor (m)", "specific_power": "W/m²", "hub_height": "Hub (m)"}
+    return {label: (rows[name], ",.0f") for name, label in labels.items()}
+
+
+def _design_table(designs: xr.Dataset) -> Table:
+    columns = {
+        "Mean wind (m/s)": (designs["mean_speed"], ".2f"),
+        **_sizes(designs),
+        "COE (USD/kWh)": (designs["coe"], ".4f"),
+        "Best real turbine": (designs["best_turbine"], ""),
+        "Dearer by": (designs["gap"], ".1%"),
+        "Edge of the grid": (designs["edge"], ""),
+    }
+    return table("The cheapest design in each regime", columns)
+
+
+def _design_finding(designs: xr.Dataset) -> str:
+    on_edge = [f"{speed:.1f}" for speed in designs["mean_speed"].values[designs["edge"].values != ""]]
+    edge = f"on the edge of the grid at {joined(on_edge)} m/s" if on_edge else "inside the grid in every wind"
+    return (
+        f"Designs on paper would be cheapest at {span(designs['rated_power'].values / 1000, '.3g')} MW, and the best "
+        f"real turbine's energy is {span(designs['gap'].values, '.1%')} dearer. The cheapest design lies {edge}."
+    )
+
+
+def _winning_size(best: xr.Dataset) -> str:
+    speed, rating, loading, hub, coe = (
+        best[name].item()
+        for name in ("mean_speed", "best_rated_power", "best_specific_power", "best_hub_height", "coe")
+    )
+    return (
+        f"At {speed:.1f} m/s, {rating / 1000:.2g} MW with {loading:.0f} W/m² on a {hub:.0f} m hub wins, "
+        f"for {coe:.4f} USD/kWh."
+    )
 
 
 def _regime_findings(summary: xr.Dataset, best: xr.Dataset, ranking: xr.Dataset) -> list[str]:
@@ -83,8 +151,12 @@ def _regime_findings(summary: xr.Dataset, best: xr.Dataset, ranking: xr.Dataset)
         spans.append(
             f"{name} " + (f"from {speeds[0]:.1f} to {speeds[-1]:.1f}" if len(speeds) > 1 else f"at {speeds[0]:.1f}")
         )
+    typical = dict.fromkeys(int(np.abs(best["mean_speed"].values - speed).argmin()) for speed in _TYPICAL_SPEEDS_MS)
     tied = [f"{speed:.1f}" for speed in ranking["mean_speed"].values[ranking["is_near_tie"].values]]
     return [
+        f"{' '.join(_winning_size(best.isel(regime=at)) for at in typical)} "
+        f"In each wind, {span(summary['is_short_listed'].sum('candidate').values, 'd')} turbines are within "
+        f"{100 * summary['short_list'].item():g}% of the cheapest.",
         f"By mean wind at 80 m, the cheapest turbine is {joined(spans)} m/s.",
         f"The winner is in a near tie at {joined(tied)} m/s." if tied else "No regime's winner is in a near tie.",
         f"The least cost of energy runs from {best['coe'].max().item():.4f} to {best['coe'].min().item():.4f} USD/kWh.",

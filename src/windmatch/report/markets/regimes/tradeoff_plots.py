@@ -7,11 +7,16 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from windmatch.config.cost import Cost
+from windmatch.physics.turbines import csm
 from windmatch.physics.turbines.wtdcs import turbine_cost
 from windmatch.report import style
 from windmatch.report.markets.regimes.plots import rating_colours
 
-_CONTOUR_DIAMETER_M = 70
+# The rotor, ratings and hub heights over which each component model is drawn.
+_CONTOURS = {
+    "wtdcs": (70, np.linspace(1000, 3000, 41), np.linspace(55, 115, 31), "Cost model: 70 m rotor, three-stage drive"),
+    "csm": (150, np.linspace(3000, 7000, 41), np.linspace(90, 150, 31), "Cost model: 150 m rotor, with fixed O&M"),
+}
 
 
 def _fronts(summary: xr.Dataset) -> Iterator[tuple[str, xr.Dataset]]:
@@ -60,19 +65,18 @@ def plot_tradeoff_turbines(summary: xr.Dataset, _: xr.Dataset) -> Figure:
 
 def plot_cost_contour(_: xr.Dataset, turbines: xr.Dataset) -> Figure:
     cost = Cost.model_validate_json(turbines.attrs["cost_settings"])
-    ratings, heights = np.linspace(1000, 3000, 41), np.linspace(55, 115, 31)
+    diameter, ratings, heights, title = _CONTOURS["csm" if cost.model == "csm" else "wtdcs"]
 
     def yearly(rating: float, height: float) -> float:
-        parts = turbine_cost(rating, _CONTOUR_DIAMETER_M, height, blade=cost.blade, tower=cost.tower)
-        return sum(parts.values()) * cost.price_index * cost.fixed_charge_rate / rating
+        if cost.model == "csm":
+            parts, om = csm.capital_cost(rating, diameter, height, cost.csm), csm.yearly_om(rating, cost.csm)
+        else:
+            parts, om = turbine_cost(rating, diameter, height, blade=cost.blade, tower=cost.tower), {}
+        return (sum(parts.values()) * cost.fixed_charge_rate + sum(om.values())) * cost.price_index / rating
 
     figure, axes = style.new_figure(3.6)
     filled = axes.contourf(ratings, heights, np.vectorize(yearly)(ratings, heights[:, None]), 12)
-    axes.set(
-        xlabel=style.RATING,
-        ylabel=style.HUB_HEIGHT,
-        title="Component cost model: 70 m rotor, three-stage drive",
-    )
+    axes.set(xlabel=style.RATING, ylabel=style.HUB_HEIGHT, title=title)
     figure.colorbar(filled, label=style.ANNUAL_COST)
     return figure
 

@@ -15,12 +15,12 @@ from windmatch.config.regimes import REGIME_HEIGHT_M, RegimeFarm
 from windmatch.errors import InfeasibleError, InputError
 from windmatch.metadata import describe, variable, warn
 from windmatch.optimise.goal import goal_for
-from windmatch.optimise.problem import Budget, Problem
+from windmatch.optimise.problem import Budget, Design, Problem
 from windmatch.optimise.selection import design_farm
 from windmatch.physics.farms.land import Land
-from windmatch.physics.profile import log_law
+from windmatch.physics.profile import profile_law
 from windmatch.physics.turbines.economics import HOURS_PER_YEAR, cost_of_energy, net_energy_kwh
-from windmatch.physics.wake.farm_model import FarmModel
+from windmatch.physics.wake.farm_model import FarmModel, Layout
 from windmatch.physics.wind import (
     Air,
     Wind,
@@ -29,6 +29,7 @@ from windmatch.physics.wind import (
     rayleigh_probability,
     sobol_conditions,
 )
+from windmatch.studies.markets.regimes.power_classes import power_class_of
 from windmatch.studies.sites.engine_wind import by_direction
 from windmatch.studies.turbines.yearly_cost import Pricing
 
@@ -44,6 +45,7 @@ _BY_CLASS = {
     "capacity_factor": ("1", "net capacity factor"),
     "annual_cost": ("USD/kW", "yearly cost per kW installed, without per-kWh O&M"),
     "wake_loss": ("1", "share of the energy lost to wakes"),
+    "rated_power": ("kW", "rated power"),
     "diameter": ("m", "rotor diameter"),
     "hub_height": ("m", "hub height"),
 }
@@ -57,7 +59,7 @@ def turbine_count(capacity_mw: float, rated_power_kw: float) -> int:
 
 
 def regime_air(settings: RegimeFarm) -> Air:
-    profile = log_law(REGIME_HEIGHT_M, settings.roughness_m)
+    profile = profile_law(REGIME_HEIGHT_M, settings.roughness_m, settings.shear_exponent)
     return Air(profile, settings.air_density, settings.roughness_m, settings.turbulence_intensity)
 
 
@@ -97,17 +99,21 @@ def optimise_regime(
     surfaces: xr.Dataset | None = None,
     climate: xr.Dataset | None = None,
 ) -> xr.Dataset:
-    """Optimise a farm of each rated power in a catalogue, for a mean speed at 80 m.
+    """Optimise a farm for each power class of a catalogue, for a mean speed at 80 m.
 
     `climate` is that of the site which `settings.directions` names, if it names one.
     """
     settings, cost = settings or RegimeFarm(), cost or Cost()
-    wind, classes = regime_wind(mean_speed_ms, settings, climate), np.unique(turbines["rated_power"])
+    wind, class_of = (
+        regime_wind(mean_speed_ms, settings, climate),
+        power_class_of(turbines["rated_power"].values, settings),
+    )
+    classes = np.unique(class_of)
     rows, refusals = [], []
     for rating in classes:
-        members = turbines.isel(turbine=turbines["rated_power"].values == rating)
+        members = turbines.isel(turbine=class_of == rating)
         try:
-            rows.append(_best_of_class(Pricing(members, cost, surfaces), wind, settings))
+            rows.append(_best_of_class(members, wind, settings, cost, surfaces))
             logger.info("%g kW: %s at %.5f USD/kWh", rating, rows[-1]["turbine"], rows[-1]["coe"])
         except InfeasibleError as error:
             rows.append(dict.fromkeys(_BY_CLASS, np.nan) | {"turbine": "", "count": 0, "x": [], "y": []})
@@ -117,9 +123,10 @@ def optimise_regime(
 
     result = xr.Dataset(
         {name: variable("power_class", [row[name] for row in rows], *about) for name, about in _BY_CLASS.items()},
-        coords={"power_class": variable("power_class", classes, "kW", "rated power")},
+        coords={"power_class": variable("power_class", classes, "kW", "rated power, or the lower edge of its band")},
     )
-    most, candidates = max(row["count"] for row in rows), [one for row in rows for one in row.get("candidates", [])]
+    candidates = [one for row in rows for one in row.get("candidates", [])]
+    most = max(len(one["x"]) for one in candidates)
     result.coords["candidate"] = variable("candidate", [one["turbine"] for one in candidates], "1", "turbine laid out")
     result["candidate_power"] = variable(
         "candidate", [one["power"] for one in candidates], "1", "its farm's mean power over capacity"
@@ -127,6 +134,8 @@ def optimise_regime(
     result["candidate_annual_cost"] = variable(
         "candidate", [one["annual_cost"] for one in candidates], *_BY_CLASS["annual_cost"]
     )
+    for name in ("coe", "capacity_factor"):
+        result[f"candidate_{name}"] = variable("candidate", [one[name] for one in candidates], *_BY_CLASS[name])
     for axis, meaning in (("x", "east of the centre"), ("y", "north of the centre")):
         for name, dim, farms in ((axis, "power_class", rows), (f"candidate_{axis}", "candidate", candidates)):
             padded = [np.append(farm[axis], np.full(most - len(farm[axis]), np.nan)) for farm in farms]
@@ -136,7 +145,34 @@ def optimise_regime(
     return warn(result, *refusals, *(caveat for row in rows for caveat in row.get("caveats", [])))
 
 
-def _best_of_class(pricing: Pricing, wind: Wind, settings: RegimeFarm) -> dict[str, Any]:
+def _best_of_class(
+    members: xr.Dataset, wind: Wind, settings: RegimeFarm, cost: Cost, surfaces: xr.Dataset | None
+) -> dict[str, Any]:
+    """Turbines of one rating share a search. In a band, those of one count share the layout of their largest rotor.
+
+    That layout has room for them all, and leaves the search's noise out of their comparison.
+    """
+    searches = [slice(None)] if settings.class_width_kw is None else np.argsort(-members["diameter"].values)[:, None]
+    by_count: dict[int, Layout] = {}
+    farms, refusals = [], []
+    for chosen in searches:
+        try:
+            farms.append(cheapest_farm(Pricing(members.isel(turbine=chosen), cost, surfaces), wind, settings, by_count))
+        except InfeasibleError as error:
+            refusals.append(error)
+    if not farms:
+        raise refusals[0]
+    best = min(farms, key=lambda farm: farm["coe"])
+    caveats = [Caveat("ranking", "turbines left out", f"Some turbines are left out. {why}") for why in refusals[:1]]
+    candidates = [candidate for farm in farms for candidate in farm["candidates"]]
+    return best | {"candidates": candidates, "caveats": best["caveats"] + caveats}
+
+
+def cheapest_farm(pricing: Pricing, wind: Wind, settings: RegimeFarm, by_count: dict[int, Layout]) -> dict[str, Any]:
+    """The farm of least cost of energy among turbines of one rating, and every `candidate` that was laid out.
+
+    `by_count` holds layouts that are used where they fit, and gains those that had to be searched for.
+    """
     members, cost = pricing.turbines, pricing.cost
     rating = members["rated_power"].values
     count = turbine_count(settings.capacity_mw, rating[0])
@@ -145,34 +181,45 @@ def _best_of_class(pricing: Pricing, wind: Wind, settings: RegimeFarm) -> dict[s
             f"regimes.capacity_mw: makes {count:,} turbines of {rating[0]:g} kW, above the limit of "
             f"{limits.FARM_TURBINES:,}. Lower it, or narrow rated_power_kw."
         )
-    model = FarmModel.of(members, wind, regime_air(settings), settings.wake)
-    annual_cost = pricing.table(count)
+    fine = model = FarmModel.of(members, wind, regime_air(settings), settings.wake)
+    if settings.wake_speed_step_ms > SPEED_EDGES[1]:
+        model = fine.with_wind(wind.coarsened(settings.integration.direction_step_deg / 2, settings.wake_speed_step_ms))
+    annual_cost, land = pricing.table(count), Land.circle(settings.radius_m)
     goal = goal_for("coe", rating, annual_cost)
-    problem = Problem(model, Land.circle(settings.radius_m), count, settings.min_spacing_diameters, goal)
-    design = design_farm(problem, settings.optimiser, BUDGET)
+    problem = Problem(model, land, count, settings.min_spacing_diameters, goal, rivals_within=settings.short_list)
+    if count in by_count and problem.is_feasible(by_count[count]):
+        design = problem.judge(by_count[count])
+    else:
+        design = design_farm(problem, settings.optimiser, BUDGET)
+        by_count[count] = design.layout
     kind, installed_kw = design.layout.kind[0], count * rating[0]
     if design.power <= 0:
         raise InfeasibleError("Its turbines make no power in this wind. Check their curves.")
-    return {
-        "turbine": str(members["turbine"].values[kind]),
+
+    def power_of(farm: Design) -> float:
+        """The share lost to wakes comes from the coarse speeds, and the power before them from the fine ones."""
+        own = farm.layout.kind[0]
+        return farm.power * float(fine.free_power(own).sum() / model.free_power(own).sum()) if farm.power else 0.0
+
+    def scored(farm: Design) -> dict[str, Any]:
+        own, power = farm.layout.kind[0], power_of(farm)
+        return {
+            "turbine": str(members["turbine"].values[own]),
+            "power": power / installed_kw,
+            "coe": cost_of_energy(annual_cost[own, count], power, cost),
+            "capacity_factor": net_energy_kwh(power, cost) / (installed_kw * HOURS_PER_YEAR),
+            "annual_cost": annual_cost[own, count] / installed_kw,
+            "x": farm.layout.x,
+            "y": farm.layout.y,
+        }
+
+    candidates = [scored(farm) for farm in (design, *design.rivals)]
+    return candidates[0] | {
         "count": count,
-        "coe": cost_of_energy(annual_cost[kind, count], design.power, cost),
-        "capacity_factor": net_energy_kwh(design.power, cost) / (installed_kw * HOURS_PER_YEAR),
-        "annual_cost": annual_cost[kind, count] / installed_kw,
         "wake_loss": 1 - design.power / (count * model.free_power(kind).sum()),
+        "rated_power": rating[0],
         "diameter": model.fleet.diameter[kind],
         "hub_height": model.fleet.hub_height[kind],
-        "x": design.layout.x,
-        "y": design.layout.y,
         "caveats": pricing.caveats(design.layout.kind),
-        "candidates": [
-            {
-                "turbine": str(members["turbine"].values[farm.layout.kind[0]]),
-                "power": farm.power / installed_kw,
-                "annual_cost": annual_cost[farm.layout.kind[0], count] / installed_kw,
-                "x": farm.layout.x,
-                "y": farm.layout.y,
-            }
-            for farm in (design, *design.rivals)
-        ],
+        "candidates": candidates,
     }

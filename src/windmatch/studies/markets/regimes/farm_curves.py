@@ -8,10 +8,12 @@ import xarray as xr
 from windmatch.config.cost import Cost
 from windmatch.config.regimes import Regimes
 from windmatch.metadata import describe, variable
+from windmatch.physics.turbines import csm
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 from windmatch.physics.wind import Wind
 from windmatch.studies.markets.regimes.best_farms import SPEED_EDGES, regime_air, regime_directions
 from windmatch.studies.markets.regimes.curve_scores import Scorer, weibull_weights
+from windmatch.studies.markets.regimes.power_classes import power_class_of
 
 # Mean speeds at 80 m for which the best turbine is tabulated.
 MEAN_SPEEDS = np.arange(50, 1251) / 50
@@ -42,7 +44,11 @@ def farm_curves(
         {
             "relative_power": variable(("turbine", "speed"), np.array(power), "1", "farm power over its capacity"),
             "annual_cost": variable("turbine", annual_cost, "USD/kW", "yearly cost per kW installed"),
-            **{name: chosen[name] for name in ("model", "rated_power", "component_cost")},
+            **{name: chosen[name] for name in ("model", "rated_power", "diameter", "hub_height", "price_given")},
+            "power_class": variable(
+                "turbine", power_class_of(chosen["rated_power"].values, settings), "kW", "its class"
+            ),
+            "component_cost": _cost_parts(chosen, cost),
         },
         coords={
             "speed": variable("speed", speed, "m s-1", "wind speed at 80 m"),
@@ -56,6 +62,22 @@ def farm_curves(
     curves["correction"] = variable(("regime_speed", "turbine"), ratio, "1", "optimised power over the curve's")
     _add_best_by_speed(curves)
     return describe(curves, "Farm power curves of the stored layouts", settings, regimes)
+
+
+def _cost_parts(turbines: xr.Dataset, cost: Cost) -> xr.DataArray:
+    """Fixed O&M joins the parts as the capital that would cost as much each year."""
+    parts = turbines["component_cost"]
+    if cost.model != "csm":
+        return parts
+    yearly = [list(csm.yearly_om(rating, cost.csm).values()) for rating in turbines["rated_power"].values]
+    return xr.DataArray(
+        np.hstack([parts.values, np.array(yearly) * cost.price_index / cost.fixed_charge_rate]),
+        {
+            "turbine": turbines["turbine"],
+            "component": variable("component", [*parts["component"].values, *csm.OM_GROUPS], "1", "group of parts"),
+        },
+        attrs=parts.attrs,
+    )
 
 
 def _add_best_by_speed(curves: xr.Dataset) -> None:

@@ -8,8 +8,11 @@ import xarray as xr
 from windmatch.arrays import Bools, Floats
 from windmatch.caveat import Caveat
 from windmatch.config.cost import Cost
-from windmatch.config.regimes import REGIME_HEIGHT_M
+from windmatch.config.regimes import REGIME_HEIGHT_M, Regimes
+from windmatch.errors import listing
 from windmatch.metadata import caveats_of, describe, variable, warn
+from windmatch.studies.markets.regimes.power_classes import power_class_of
+from windmatch.studies.markets.regimes.short_list import short_lists
 from windmatch.studies.turbines.caveats import turbine_caveats
 
 # Mean speeds at 50 m between the seven wind power classes (Wind Energy Resource Atlas of the US, 1986).
@@ -59,6 +62,8 @@ def summarise_regimes(regimes: Sequence[xr.Dataset], turbines: xr.Dataset, cost:
     ratio = summary["diameter"].values / summary["hub_height"].values
     summary["diameter_height_ratio"] = variable(by_class, ratio, "1", "rotor diameter over hub height")
     _add_wind_classes(summary)
+    if all("candidate_coe" in regime for regime in regimes):
+        summary.update(short_lists(regimes, turbines))
 
     chosen = turbines.sel(turbine=[name for name in np.unique(summary["turbine"]) if name])
     describe(summary, "Best farms by wind regime and rated power", made_from=regimes)
@@ -71,7 +76,18 @@ def summarise_regimes(regimes: Sequence[xr.Dataset], turbines: xr.Dataset, cost:
                 "With fewer than three regimes the cost-of-energy fits say nothing. Raise regimes.count.",
             )
         )
+    inherited += _lone_models(turbines, Regimes.model_validate_json(regimes[0].attrs["settings"]))
     return warn(summary, *inherited, *turbine_caveats(chosen, cost or Cost()))
+
+
+def _lone_models(turbines: xr.Dataset, settings: Regimes) -> list[Caveat]:
+    """Bands are meant to give every turbine rivals, so one that still has none is named."""
+    class_of, model = power_class_of(turbines["rated_power"].values, settings), turbines["model"].values
+    lone = [model[class_of == band][0] for band in np.unique(class_of) if len(set(model[class_of == band])) == 1]
+    if settings.class_width_kw is None or not lone:
+        return []
+    text = f"PEMS flatters {listing(lone)}: no other model is in the same power class. Raise regimes.class_width_kw."
+    return [Caveat("ranking", "no rival", text)]
 
 
 def _add_wind_classes(summary: xr.Dataset) -> None:

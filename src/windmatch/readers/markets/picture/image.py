@@ -17,9 +17,10 @@ from windmatch.caveat import Caveat
 from windmatch.config.markets import Legend, Resource
 from windmatch.errors import InputError
 from windmatch.metadata import variable, warn
-from windmatch.readers.markets.digitise import Reading, digitise, margin_colour, resembles_a_class
-from windmatch.readers.markets.ground import Ground
-from windmatch.readers.markets.legend import check_box, legend_colours
+from windmatch.readers.markets.ground import Ground, earthly_crs
+from windmatch.readers.markets.picture.control_points import Placement, place_picture
+from windmatch.readers.markets.picture.digitise import Reading, digitise, margin_colour, resembles_a_class
+from windmatch.readers.markets.picture.legend import check_box, legend_colours
 from windmatch.readers.markets.raster import open_raster
 from windmatch.readers.markets.resource import binned_resource, with_field
 
@@ -28,8 +29,9 @@ _PREVIEW_PX = 1400
 
 
 def read_map(path: Path, settings: Resource, legend: Legend) -> xr.Dataset:
-    """Pixels count equally, as on an equal-area map, unless the image is georeferenced."""
+    """Pixels count equally, as on an equal-area map, unless the image is georeferenced or placed."""
     pixels, transparent = _load(path)
+    ground, placement = _ground(path, settings, *pixels.shape[1::-1])
     colours = legend_colours(pixels, legend)
     ignored = transparent.copy()
     for box in settings.ignore:
@@ -43,7 +45,7 @@ def read_map(path: Path, settings: Resource, legend: Legend) -> xr.Dataset:
     if reading.foreign_share > 0.95:
         raise InputError("almost none of it has the legend's colours. Check the legend, and the boxes to ignore.")
 
-    ground, whole = _ground(path, settings), Window(0, 0, *pixels.shape[1::-1])
+    whole = Window(0, 0, *pixels.shape[1::-1])
     land = np.isfinite(reading.position) & ground.counts(whole)
     if not land.any():
         raise InputError("none of its land is in the region. Check the region and the exclusions.")
@@ -61,6 +63,11 @@ def read_map(path: Path, settings: Resource, legend: Legend) -> xr.Dataset:
     resource["original"] = variable(("row", "column", "rgb"), np.asarray(preview), "1", "the map as given")
     resource["colour"] = variable(("speed_bin", "rgb"), colours.round().astype(np.uint8), "1", "legend colour")
     resource["filled_share"] = variable((), reading.filled_share, "1", "land filled in under borders and text")
+    if placement is not None:
+        for name, units in (("px", "1"), ("km", "km")):
+            values = getattr(placement, f"residual_{name}")
+            resource[f"control_residual_{name}"] = variable("control_point", values, units, f"its misfit in {name}")
+        warn(resource, *placement.caveats)
     return warn(resource, *_caveats(reading, resource["area_share"].values, ambiguous))
 
 
@@ -96,15 +103,20 @@ def _background(pixels: Floats, colours: Floats, settings: Resource) -> tuple[Fl
     return colour, ambiguous
 
 
-def _ground(path: Path, settings: Resource) -> Ground:
+def _ground(path: Path, settings: Resource, width: int, height: int) -> tuple[Ground, Placement | None]:
+    if settings.control_points:
+        if (projection := earthly_crs(settings.crs)) is None:
+            raise InputError(f"crs '{settings.crs}' is not on the Earth. Give a code such as EPSG:5070.")
+        placement = place_picture(settings.control_points, projection, width, height)
+        return Ground.of(placement.transform, projection, settings), placement
     try:
         with open_raster(path) as raster:
             transform, crs = raster.transform, raster.crs
     except RasterioError:
         transform, crs = Affine.identity(), None
     if transform.is_identity and (settings.crs or settings.region or settings.exclusions):
-        raise InputError("it is not georeferenced, so `crs` and polygons cannot apply. Use `ignore` boxes.")
-    return Ground.of(transform, crs, settings)
+        raise InputError("it is not georeferenced, so `crs` and polygons cannot apply. Give `control_points`.")
+    return Ground.of(transform, crs, settings), None
 
 
 def _closed_edges(inner: Floats) -> Floats:

@@ -1,0 +1,75 @@
+"""Named sets of defaults. A released set never changes: new defaults go into a new one."""
+
+from collections.abc import Mapping
+from typing import Any, Literal, NamedTuple
+
+SetName = Literal["study_2016", "onshore_2024"]
+EVERY_ENTRY = "*"
+
+
+class Assumptions(NamedTuple):
+    """`defaults` has the shape of a config, with EVERY_ENTRY in place of the entries' names."""
+
+    whose: str
+    defaults: Mapping[str, Any]
+
+
+_FARM_2024 = {"wake": {"model": "gaussian"}, "min_spacing_diameters": 3}
+
+SETS: dict[str, Assumptions] = {
+    # The models' own defaults.
+    "study_2016": Assumptions("those of Chowdhury et al. (2016), with turbines and prices far from today's", {}),
+    "onshore_2024": Assumptions(
+        "those of US onshore practice in about 2024",
+        {
+            "turbines": {"catalogues": ["modern"]},
+            # The charge rate is the one implied by NREL's Annual Technology Baseline 2024, without tax credits.
+            "cost": {"model": "csm", "fixed_charge_rate": 0.0584, "losses": 0.15},
+            "regimes": {
+                **_FARM_2024,
+                "capacity_mw": 100,
+                "capacity_density_mw_km2": 3,
+                "shear_exponent": 0.2,
+                "class_width_kw": 1000,
+                "rated_power_kw": [100, 20_000],
+                "wake_speed_step_ms": 1,
+                "designs": {},
+            },
+            "uncertainty": {"flat_costs": 1},
+            "markets": {EVERY_ENTRY: {"max_coe": 0.05, "capacity_density_mw_km2": 3}},
+            "farms": {EVERY_ENTRY: {**_FARM_2024, "objective": "coe"}},
+            "land_shapes": {EVERY_ENTRY: _FARM_2024},
+        },
+    ),
+}
+
+# A default gives way where the user has settled the same thing by another key.
+_GIVES_WAY_TO = {
+    "regimes.shear_exponent": "roughness_m",
+    "regimes.capacity_density_mw_km2": "radius_m",
+    "regimes.rated_power_kw": "turbines",
+}
+# For these, `null` means none. Elsewhere an empty key is as good as no key.
+_CAN_BE_OFF = {"regimes.shear_exponent", "regimes.class_width_kw", "regimes.designs", "markets.*.max_coe"}
+# Naming this section is what makes it run.
+_ONLY_IF_NAMED = {"regimes"}
+
+
+def with_defaults(given: Any, defaults: Mapping[str, Any], path: str = "") -> Any:
+    """A config as written, with a set's defaults wherever it is silent. Mistakes are left for the models to find."""
+    if not isinstance(given, Mapping | None):
+        return given
+    merged = dict(given or {})
+    if EVERY_ENTRY in defaults:
+        return {name: with_defaults(entry, defaults[EVERY_ENTRY], f"{path}*.") for name, entry in merged.items()}
+    spelt = {str(key).strip().casefold(): key for key in merged}
+    for key, default in defaults.items():
+        own, where = spelt.get(key, key), path + key
+        is_silent = merged.get(own) is None
+        if is_silent and where in (_CAN_BE_OFF if key in spelt else _ONLY_IF_NAMED):
+            continue
+        if isinstance(default, Mapping):
+            merged[own] = with_defaults(merged.get(own), default, f"{where}.")
+        elif is_silent and merged.get(spelt.get(_GIVES_WAY_TO.get(where, ""))) is None:
+            merged[own] = default
+    return merged

@@ -1,0 +1,1 @@
+"""Wind maps that come as pictures."""

@@ -1,0 +1,50 @@
+import numpy as np
+import pytest
+from pyproj import Geod
+from support import write
+
+import windmatch as wm
+
+SITE = {"weibull": {"mean_ms": 8}, "height_m": 80, "shear_exponent": 0.2}
+COST = wm.Cost(model="csm")
+
+
+@pytest.fixture(scope="module")
+def turbines():
+    return wm.build_catalogue(wm.Turbines(catalogues="modern"), COST, ["V150-4.5", "design-ATB-T1"])
+
+
+def scored(layout, turbines, **keys):
+    farm = wm.Farm(site="s", layout=layout, turbines="V150-4.5@120", optimiser={"method": "none"}, **keys)
+    return wm.study_farm(farm, wm.site_climate(wm.Site(**SITE)), turbines)
+
+
+@pytest.mark.parametrize("header", ["longitude,latitude", "Lon (deg),Lat (deg)", "xlong,ylat"])
+@pytest.mark.parametrize("west", [-101.5, 179.995])
+def test_layout_in_degrees_keeps_its_distances_and_places(tmp_path, turbines, header, west):
+    lon, lat = np.array([west, (west + 180.01) % 360 - 180]), np.array([35.3, 35.302])
+    farm = scored(write(tmp_path, "l.csv", f"{header}\n{lon[0]},{lat[0]}\n{lon[1]},{lat[1]}\n"), turbines)
+    apart = Geod(ellps="WGS84").inv(lon[0], lat[0], lon[1], lat[1])[2]
+    assert np.hypot(np.ptp(farm.x.values), np.ptp(farm.y.values)) == pytest.approx(apart, abs=0.01)
+    np.testing.assert_allclose([farm.longitude, farm.latitude], [lon, lat], atol=1e-8)
+
+
+def test_degrees_that_cannot_be_placed_are_refused(tmp_path, turbines):
+    layout = write(tmp_path, "l.csv", "lon,lat\n-101.5,35.3\n-101.49,35.3\n")
+    land = write(tmp_path, "land.csv", "x_m,y_m\n0,0\n900,0\n0,900\n")
+    with pytest.raises(wm.InputError, match="Give the farm an `origin`"):
+        scored(layout, turbines, boundary={"file": land})
+    with pytest.raises(wm.InputError, match="km from the farm's origin"):
+        scored(layout, turbines, origin={"lat": 35.3, "lon": 101.5})
+    with pytest.raises(wm.InputError, match="line 2: lat is '-101"):
+        scored(write(tmp_path, "l.csv", "lat,lon\n-101.5,35.3\n"), turbines)
+
+
+def test_farm_stands_at_its_site_pays_its_om_and_lists_real_rivals(turbines):
+    farm = wm.Farm(site="s", boundary={"radius_m": 900}, count=3, objective="coe", optimiser={"effort": 0.002})
+    result = wm.study_farm(farm, wm.site_climate(wm.Site(**SITE, lat=35.3, lon=-101.5)), turbines, COST)
+    assert Geod(ellps="WGS84").inv([-101.5] * 3, [35.3] * 3, result.longitude, result.latitude)[2].max() <= 900.01
+    capital = turbines.capital_cost.sel(turbine=result.turbine[0].item())
+    assert result.coe == pytest.approx(3 * (0.05 * capital.item() + 23 * 4500 + 60_000) / (1000 * result.aep.item()))
+    assert sorted(result.candidate.values) == ["V150-4.5@105", "V150-4.5@120", "V150-4.5@136"]
+    assert result.candidate_coe[0] == pytest.approx(result.coe.item()) == result.candidate_coe.min()
