@@ -42,6 +42,7 @@ bench: setup
 	$(BIN)/python benchmarks/wake_speed.py
 	$(BIN)/python benchmarks/optimiser_peers.py
 	$(BIN)/python benchmarks/shear_speed.py
+	$(BIN)/python benchmarks/table_speed.py
 
 lock:
 	uv pip compile pyproject.toml --extra dev --universal --python-version 3.11 --no-header --no-annotate --quiet -o requirements.lock

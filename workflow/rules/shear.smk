@@ -118,3 +118,18 @@ rule plot_shear_map:
         **LIGHT,
     script:
         "../../scripts/shear/plot.py"
+
+
+rule plot_profile_cleaning:
+    """What cleaning removed, in time."""
+    input:
+        rules.shear_points.output.nc,
+    output:
+        "results/shear/{name}/cleaning.png",
+    log:
+        "results/logs/shear/{name}/plot_cleaning.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/plot_cleaning.py"

@@ -51,6 +51,7 @@ rule profile_records:
     """A point of a profile as a site."""
     input:
         points=linked("profile_records", "shear", rules.shear_points.output.nc),
+        files=users_files("profile_records"),
     output:
         nc=RECORDS,
     log:
@@ -93,3 +94,18 @@ rule plot_site:
         **LIGHT,
     script:
         "../../scripts/sites/plot.py"
+
+
+rule plot_records:
+    """What cleaning removed, in time."""
+    input:
+        RECORDS,
+    output:
+        "results/sites/{name}/cleaning.png",
+    log:
+        "results/logs/sites/{name}/plot_records.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/plot_cleaning.py"

@@ -1,11 +1,11 @@
 """The `farms` and `land_shapes` sections."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from windmatch import limits
-from windmatch.config.base import Latitude, Longitude, Positive, Range, Section, Text, Texts
+from windmatch.config.base import Latitude, Longitude, NonNegative, Positive, Range, Section, Text, Texts, as_list
 from windmatch.config.design import Integration, Optimiser, Spacing, Wake
 from windmatch.config.mistakes import KeyProblem
 from windmatch.errors import InputError
@@ -32,7 +32,9 @@ class Boundary(Section):
     """A circle centred on (0, 0)."""
     rectangle: Rectangle | None = None
     file: Text | None = None
-    """GeoJSON, or a table of corners."""
+    """A GIS file, or a table of corners."""
+    layer: Text | None = None
+    """Which layer, in a file that has several."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -40,8 +42,28 @@ class Boundary(Section):
         return self
 
 
+class Exclusion(Section):
+    """Polygons, lines or points, and how far to keep from them."""
+
+    file: Text
+    """A GIS file, or a table of corners."""
+    layer: Text | None = None
+    """Which layer, in a file that has several."""
+    setback_m: NonNegative = 0
+    """Least distance of a tower. Lines and points need one."""
+
+
+def _file_or_keys(given: Any) -> str:
+    return "keys" if isinstance(given, dict | Exclusion) else "file name"
+
+
+Excluded = Annotated[
+    Annotated[Text, Tag("file name")] | Annotated[Exclusion, Tag("keys")], Discriminator(_file_or_keys)
+]
+
+
 class Origin(Section):
-    """Where (0, 0) is on Earth. Default: the middle of a GeoJSON boundary, the site's `lat` and `lon`, or the middle
+    """Where (0, 0) is on Earth. Default: the middle of the boundary's file, the site's `lat` and `lon`, or the middle
     of a layout in degrees.
     """
 
@@ -76,8 +98,10 @@ class Farm(FarmBase, init=False):
     """A farm to evaluate or design."""
 
     boundary: Boundary | None = None
-    exclusions: Texts | None = None
-    """Polygons in which no turbine may stand."""
+    exclusions: Annotated[list[Excluded], BeforeValidator(as_list), Field(min_length=1)] | None = None
+    """Where no turbine may stand: files, each alone or with a setback."""
+    crs: Text | None = None
+    """Coordinate system of this farm's tables of eastings and northings, and of its `x` and `y`: say EPSG:32614."""
     origin: Origin | None = None
     count: Count | None = None
     """Number of turbines. Default: as in `layout`."""
@@ -104,6 +128,9 @@ class Farm(FarmBase, init=False):
         if self.boundary is None:
             self.refuse(["exclusions"], "needs a `boundary`")
         return self
+
+    def excluded(self) -> list[Exclusion]:
+        return [Exclusion(file=one) if isinstance(one, str) else one for one in self.exclusions or []]
 
     def check_layout(self, rows: int, names_turbines: bool, types: int) -> None:
         """Refuse a layout table that disagrees with the farm, or leaves its turbine open."""

@@ -19,6 +19,7 @@ from windmatch.config.base import (
     Texts,
 )
 from windmatch.config.mistakes import KeyProblem
+from windmatch.config.series import SpeedUnit, spell_unit
 
 _MOST_CLASSES = 250
 # A site may name these without a `markets` section.
@@ -66,10 +67,12 @@ Colour = Annotated[tuple[Channel, Channel, Channel], BeforeValidator(_parse_colo
 
 
 class Legend(Section):
-    """A map's colour classes. There is one more class than edges: both end classes are open."""
+    """A map's colour classes, of which there is one more than edges, or its continuous colour bar."""
 
-    edges_ms: Annotated[list[Positive], BeforeValidator(_expand_edges), Field(min_length=2, max_length=_MOST_CLASSES)]
+    edges_ms: Annotated[list[Positive], BeforeValidator(_expand_edges), Field(max_length=_MOST_CLASSES)] = []
     """The speeds between classes, rising. `"..."` continues in equal steps."""
+    range_ms: tuple[NonNegative, NonNegative] | None = None
+    """For a continuous bar, in place of edges: the speeds at the bottom or left end of the box, and at the other."""
     box: Box | None = None
     """Pixel box [x0, y0, x1, y1] around the swatches alone, highest class at the top or right."""
     colours: list[Colour] | None = None
@@ -80,6 +83,12 @@ class Legend(Section):
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.exactly_one_of("box", "colours")
+        if self.range_ms is not None:
+            self.refuse(["edges_ms", "colours"], "does not apply to a continuous bar")
+            if self.range_ms[0] == self.range_ms[1] or max(self.range_ms) > 40:
+                raise KeyProblem("range_ms", "give two different mean speeds in m/s")
+        elif len(self.edges_ms) < 2:
+            raise KeyProblem("edges_ms", "is required, with two edges or more. For a continuous bar, give range_ms.")
         if any(low >= high for low, high in pairwise(self.edges_ms)):
             raise KeyProblem("edges_ms", "must rise from one edge to the next")
         if self.colours is not None and len(self.colours) != len(self.edges_ms) + 1:
@@ -134,6 +143,10 @@ class Resource(Section, init=False):
     """The band of a raster that has several."""
     variable: Text | None = None
     """The variable of a NetCDF raster that has several."""
+    speed_unit: SpeedUnit | None = None
+    """For a raster that states none. Default: m/s."""
+    scale: Positive | None = None
+    """Multiplies a raster's values, where it states no scale of its own: 0.01 for hundredths."""
     crs: Text | None = None
     """Coordinate system of a raster that states none, such as EPSG:32614; or the projection of a picture."""
     control_points: Annotated[list[ControlPoint], Field(min_length=3, max_length=limits.POINTS)] | None = None
@@ -141,15 +154,19 @@ class Resource(Section, init=False):
     synthetic: bool = False
     """Marks the input, and all results from it, as describing no real place."""
 
+    _spell_unit = model_validator(mode="before")(spell_unit)
+
     @model_validator(mode="after")
     def _check(self) -> Self:
         self.exactly_one_of("source", "normal", "shear")
         if self.source is None:
-            self.refuse(["legend", "band", "variable", "crs"], "needs a `source`")
+            self.refuse(["legend", "band", "variable", "crs", "speed_unit", "scale"], "needs a `source`")
         if self.normal is not None:
             self.refuse(["region", "exclusions"], "cannot apply to a distribution")
         if self.legend is None:
             self.refuse(["ignore", "background", "control_points"], "applies only to a map image with a `legend`")
+        else:
+            self.refuse(["speed_unit", "scale"], "applies only to a raster. Give the legend in m/s")
         if self.control_points and self.crs is None:
             raise KeyProblem("crs", "is required with control_points. Add the picture's projection, such as EPSG:5070.")
         return self

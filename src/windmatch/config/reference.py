@@ -73,8 +73,8 @@ def _kind(about: dict[str, Any]) -> str:
     if "$ref" in about:
         name = about["$ref"].rsplit("/", 1)[1]
         return f"[{name}](#{name.lower()})"
-    if "anyOf" in about:
-        return " or ".join(_kind(option) for option in about["anyOf"] if option.get("type") != "null")
+    if options := about.get("anyOf", about.get("oneOf")):
+        return " or ".join(_kind(option) for option in options if option.get("type") != "null")
     if "enum" in about:
         return ", ".join(f"`{choice}`" for choice in about["enum"])
     if about["type"] == "object":

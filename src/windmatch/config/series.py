@@ -16,9 +16,17 @@ _UNIT_SPELLINGS = {
     "kph": "km/h",
     "kn": "knots",
     "kt": "knots",
+    "kts": "knots",
+    "0.1m/s": "0.1 m/s",
 }
 
+SpeedUnit = Literal["m/s", "mph", "km/h", "knots", "ft/s", "0.1 m/s", "cm/s", "0.1 knots"]
 UtcOffset = Annotated[float, Field(ge=-12, le=14)]
+
+
+def spell_unit(given: Any) -> Any:
+    unit = given.get("speed_unit") if isinstance(given, dict) else None
+    return given | {"speed_unit": _UNIT_SPELLINGS.get(unit.lower(), unit)} if isinstance(unit, str) else given
 
 
 def _date(value: Any) -> Any:
@@ -46,8 +54,18 @@ class Columns(Section):
     """Mean wind speed. For a profile, one column for each height."""
     direction: Texts | None = None
     """Where the wind comes from, in degrees."""
+    u: Texts | None = None
+    """The wind towards the east, in place of speed and direction."""
+    v: Texts | None = None
+    """The wind towards the north."""
     height: Text | None = None
     """Height above ground, in a table with one row for each time and height."""
+
+    @model_validator(mode="after")
+    def _check(self) -> Self:
+        if len(self.u or []) != len(self.v or []):
+            raise KeyProblem("v", "goes with `u`. Give as many of each.")
+        return self
 
 
 class SeriesKeys(Section, init=False):
@@ -58,22 +76,27 @@ class SeriesKeys(Section, init=False):
     station: Text | None = None
     """Which station, in a file that holds several."""
     columns: Columns = Columns()
-    speed_unit: Literal["m/s", "mph", "km/h", "knots", "ft/s"] | None = None
+    speed_unit: SpeedUnit | None = None
     """For a file that states none."""
+    direction_unit: Literal["degrees", "tens", "radians"] | None = None
+    """For a file that states none, and whose directions never pass 36."""
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
     """For dates such as 01/02/2016, where the file does not settle it."""
     time_format: Text | None = None
     """A `strptime` pattern, for time stamps that are not recognised."""
     clock_offset_h: UtcOffset | None = None
     """Hours that the file's clock is ahead of UTC. Default: what the file states, else 0."""
+    clean: bool = True
+    """Remove dead and stuck sensors, spikes and marks such as 99.9. The values as read are kept too."""
+    exclude: Text | None = None
+    """A table of periods to leave out, by the file's own clock."""
     synthetic: bool = False
     """Marks the input, and all results from it, as describing no real place."""
 
     @model_validator(mode="before")
     @classmethod
     def _spell_unit(cls, given: Any) -> Any:
-        unit = given.get("speed_unit") if isinstance(given, dict) else None
-        return given | {"speed_unit": _UNIT_SPELLINGS.get(unit.lower(), unit)} if isinstance(unit, str) else given
+        return spell_unit(given)
 
     @model_validator(mode="after")
     def _check_period(self) -> Self:

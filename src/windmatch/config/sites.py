@@ -65,12 +65,16 @@ class SiteRecords(SeriesKeys, init=False):
     """Where a site's wind comes from."""
 
     source: Texts | None = None
-    """A time series, in one file or several, or a WAsP .tab file."""
+    """A time series in tables or NetCDF files, or a WAsP .tab file."""
     ndawn: Ndawn | None = None
     shear: Text | None = None
     """A `shear` entry, whose profile gives speed, direction and the real change of wind with height."""
     point: Text | None = None
     """Which of that entry's points, if it has several."""
+    lat: Latitude | None = None
+    """Degrees north. It picks the node of a NetCDF grid. Farms are centred here, unless placed otherwise."""
+    lon: Longitude | None = None
+    """Degrees east."""
     height_m: Height | None = None
     """Height of the speeds. Default: 3 for NDAWN, a .tab file's own, and 100 for a profile."""
 
@@ -81,10 +85,6 @@ class Site(SiteRecords, init=False):
     market: Text | None = None
     """A market on the Earth, whose mean wind at `lat` and `lon` is taken as Rayleigh. `us` is built in."""
     weibull: Weibull | None = None
-    lat: Latitude | None = None
-    """Degrees north. Farms at this site are centred here, unless they are placed otherwise."""
-    lon: Longitude | None = None
-    """Degrees east."""
     rose: Text | None = None
     """A table of exact conditions. Beside another source of speeds, it gives only the directions; or `uniform`."""
     roughness_m: Roughness | None = None

@@ -81,6 +81,25 @@ def _read_yaml(path: Path) -> dict[str, Any]:
     return document or {}
 
 
+def read_linked_yaml(path: Path, depth: int = 0) -> Any:
+    """Another program's YAML, with the files that its `!include` tags name."""
+    if depth > limits.CONFIG_DEPTH:
+        raise InputError(f"{path}: includes itself. Remove the circle.")
+
+    class Loader(getattr(yaml, "CSafeLoader", yaml.SafeLoader)):  # type: ignore[misc]
+        pass
+
+    def include(_: Loader, node: yaml.ScalarNode) -> Any:
+        other = path.parent / node.value
+        return other if other.suffix == ".nc" else read_linked_yaml(other, depth + 1)
+
+    Loader.add_constructor("!include", include)
+    try:
+        return yaml.load(read_text(path), Loader)
+    except yaml.YAMLError as error:
+        raise InputError(f"{path}: is not YAML ({' '.join(str(error).split())}). Check it there.") from None
+
+
 def _merged(base: dict[str, Any], layer: Mapping[str, Any]) -> dict[str, Any]:
     merged = dict(base)
     for key, value in layer.items():

@@ -11,6 +11,7 @@ import numpy as np
 from windmatch.arrays import Floats
 from windmatch.errors import InputError
 from windmatch.readers.series.stamps import Times
+from windmatch.readers.text import read_bytes
 
 
 @contextmanager
@@ -19,9 +20,12 @@ def open_netcdf(path: Path) -> Iterator[netCDF4.Dataset]:
     damaged = f"{path}: is truncated or damaged"
     try:
         # An absolute path, so that a colon in the name is not taken for an address.
-        with netCDF4.Dataset(path.resolve()) as file:
+        with path.open("rb") as raw:
+            unpacked = read_bytes(path) if raw.read(2) in (b"PK", b"\x1f\x8b") else None
+        with netCDF4.Dataset(path.resolve(), memory=unpacked) as file:
             # A truncated NetCDF-3 file opens, and reads as zeros.
-            if file.data_model.startswith("NETCDF3") and (size := path.stat().st_size) < (least := _classic_size(file)):
+            size = len(unpacked) if unpacked else path.stat().st_size
+            if file.data_model.startswith("NETCDF3") and size < (least := _classic_size(file)):
                 raise InputError(f"{damaged}: it has {size:,} of {least:,} bytes. Replace it, or leave it out.")
             yield file
     except (OSError, RuntimeError) as error:
@@ -79,10 +83,33 @@ def cf_times(variable: Any, units: str | None = None) -> Times:
         raise ValueError("some times are missing")
     # cftime takes no nanoseconds, and the zero offset that KNMI writes has no sign.
     numbers, units = (numbers / 1000, units.replace("nano", "micro")) if units.startswith("nano") else (numbers, units)
-    dates = netCDF4.num2date(numbers, units.removesuffix(" 0:00"), getattr(variable, "calendar", "standard"))
-    seconds = (
-        np.array([date.isoformat() for date in np.asarray(dates).ravel()], "datetime64[ms]").astype("int64") / 1000
-    )
+    units, calendar = units.removesuffix(" 0:00"), getattr(variable, "calendar", "standard")
+
+    def seconds_of(values: Floats) -> Floats:
+        dates = np.asarray(netCDF4.num2date(values, units, calendar)).ravel()
+        return np.array([date.isoformat() for date in dates], "datetime64[ms]").astype("int64") / 1000
+
+    seconds: Floats
+    if numbers.size > 1000 and calendar in ("standard", "gregorian", "proleptic_gregorian"):
+        # Time runs evenly in these calendars, so two dates give all the others.
+        ends = np.array([numbers.min(), numbers.max()])
+        seconds = np.interp(numbers.ravel(), ends, seconds_of(ends))
+    else:
+        seconds = seconds_of(numbers)
     # Single precision misses the minute by up to a few seconds.
     on_minutes = variable.dtype == np.float32 and np.abs((seconds + 30) % 60 - 30).max() < 5
     return (np.round(seconds / 60) * 60 if on_minutes else seconds.round()).astype("int64").astype("datetime64[s]")
+
+
+def coordinate(file: netCDF4.Dataset, axis: str) -> Any:
+    """The variable of `latitude` or `longitude`, or None."""
+    units = "degrees_north" if axis == "latitude" else "degrees_east"
+    names = (axis, axis[:3], f"x{axis[:3]}", f"x{axis[:4]}", f"nav_{axis[:3]}")
+    for name, variable in file.variables.items():
+        if (
+            name.lower() in names
+            or getattr(variable, "standard_name", "") == axis
+            or getattr(variable, "units", "") == units
+        ):
+            return variable
+    return None

@@ -2,7 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+
+import numpy as np
+
+from windmatch.arrays import Bools, Floats
+from windmatch.readers.cells import Cells
 
 MISSING = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "m", "#nv", "missing"})
 
@@ -34,6 +40,19 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
         return None
     text = f"{whole}.{fraction}" if mark else whole
     return float(text) if _PLAIN.fullmatch(text) and math.isfinite(float(text)) else None
+
+
+def parse_numbers(cells: Cells, decimal: str = ".", words: Mapping[str, float] | None = None) -> tuple[Floats, Bools]:
+    """A column as `parse_number` reads it, and which cells are not numbers. `words` have values of their own."""
+    with suppress(ValueError):
+        if decimal == "." and not (np.strings.find(cells, "_") >= 0).any():
+            values = (np.where(empty, "nan", cells) if (empty := cells == "").any() else cells).astype(float)
+            if not np.isinf(values).any():
+                return values, np.zeros(cells.size, bool)
+    texts, known = cells.tolist(), words or {}
+    parsed = {cell: known.get(cell.casefold(), parse_number(cell.rstrip("°"), decimal)) for cell in set(texts)}
+    values = np.array([math.inf if (value := parsed[cell]) is None else value for cell in texts], float)
+    return np.where(np.isinf(values), np.nan, values), np.isinf(values)
 
 
 def is_number(cell: str) -> bool:

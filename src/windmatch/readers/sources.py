@@ -14,8 +14,8 @@ SYNTHETIC = {
 }
 DOWNLOAD = "results/downloads/ndawn_{request}.csv"
 _TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".txt", ".dat")
-# Files beside a raster that change how it is read.
-_SIDECARS = (".prj", ".tfw", ".jgw", ".pgw", ".wld", ".hdr")
+# Files beside a raster or a shapefile that change how it is read.
+_SIDECARS = (".prj", ".tfw", ".jgw", ".pgw", ".wld", ".hdr", ".shx", ".dbf", ".cpg")
 
 
 def find_files(source: str | Sequence[str], key: str) -> list[str]:
@@ -50,6 +50,10 @@ def is_table(path: Path) -> bool:
         return True
     with path.open("rb") as file:
         return not file.read(100).lstrip().lower().startswith(b"ncols")
+
+
+def is_vector(path: str | Path) -> bool:
+    return Path(path).suffix.lower() in (".geojson", ".json", ".shp", ".gpkg", ".kml", ".kmz", ".zip", ".fgb")
 
 
 def sidecars(path: str) -> list[str]:

@@ -1,31 +1,31 @@
 """The one table reader: it finds the encoding, separator, header row and decimal mark of any table."""
 
-import csv
 import io
 import re
 import unicodedata
 import zipfile
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+from itertools import chain, islice
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from windmatch import limits
-from windmatch.arrays import Floats
+from windmatch.arrays import Floats, Ints
 from windmatch.errors import InputError, listing, suggest
-from windmatch.readers.numbers import decimal_evidence, is_number, parse_number
-from windmatch.readers.text import decode, read_bytes
-
-Row = list[str]
-NumberedRows = Iterator[tuple[int, Row]]
+from windmatch.readers.cells import Cells, NumberedRows, Row, as_cells, split_even_block, split_lines
+from windmatch.readers.numbers import decimal_evidence, is_number, parse_numbers
+from windmatch.readers.text import ZIP_START, first_bytes, read_bytes, text_blocks
 
 _SEPARATORS = (",", ";", "\t", "|", " ")
 _SPREADSHEET = "xlsx"
 _HEADER_WITHIN_ROWS = 500
 _DECIMAL_SAMPLE_ROWS = 5000
+_ROWS_BELOW = 6
 
 
 def column_key(name: str) -> str:
@@ -33,35 +33,49 @@ def column_key(name: str) -> str:
     return re.sub(r"[\W_]", "", name.casefold())
 
 
+def find_in(header: Row, names: Iterable[str], path: Path) -> int | None:
+    """The position of the first of these columns that exists."""
+    keys = [column_key(cell) for cell in header]
+    for key in map(column_key, names):
+        if keys.count(key) > 1:
+            raise InputError(f"{path}: has two columns named '{header[keys.index(key)]}'. Rename one.")
+        if key in keys:
+            return keys.index(key)
+    return None
+
+
+def position_in(header: Row, name: str, path: Path) -> int:
+    if (found := find_in(header, [name], path)) is None:
+        raise InputError(f"{path}: has no column '{name}'. {suggest(name, header)}")
+    return found
+
+
 @dataclass(frozen=True)
 class Table:
-    """Cells as trimmed text. `lines` holds each row's line in the file, for messages."""
+    """Trimmed text by position, for the columns that were kept. `lines` holds each row's line in the file."""
 
     path: Path
     separator: str
     preamble: list[Row]
     header: Row
-    rows: list[Row]
-    lines: list[int]
+    columns: dict[int, Cells]
+    lines: Ints
 
     def __len__(self) -> int:
-        return len(self.rows)
+        return self.lines.size
+
+    def row(self, index: int) -> Row:
+        return [self.columns[at][index] if at in self.columns else "" for at in range(len(self.header))]
+
+    @property
+    def rows(self) -> list[Row]:
+        return list(map(self.row, range(len(self))))
 
     def find(self, *names: str) -> int | None:
-        """The position of the first of these columns that exists."""
-        keys = [column_key(cell) for cell in self.header]
-        for key in map(column_key, names):
-            if keys.count(key) > 1:
-                raise InputError(f"{self.path}: has two columns named '{self.header[keys.index(key)]}'. Rename one.")
-            if key in keys:
-                return keys.index(key)
-        return None
+        return find_in(self.header, names, self.path)
 
     def position(self, column: str | int) -> int:
-        found = column if isinstance(column, int) else self.find(column)
-        if found is None:
-            raise InputError(f"{self.path}: has no column '{column}'. {suggest(str(column), self.header)}")
-        return found
+        return column if isinstance(column, int) else position_in(self.header, column, self.path)
 
     def error(self, row: int, message: str) -> InputError:
         return InputError(f"{self.path}, line {self.lines[row]}: {message}")
@@ -69,36 +83,33 @@ class Table:
     def text(self, column: str | int, optional: bool = False) -> list[str]:
         if optional and isinstance(column, str) and self.find(column) is None:
             return [""] * len(self)
-        at = self.position(column)
-        return [row[at] if row[at].isascii() else _plain(row[at]) for row in self.rows]
+        return [cell if cell.isascii() else _plain(cell) for cell in self.columns[self.position(column)].tolist()]
 
     def numbers(self, column: str | int, optional: bool = False) -> Floats:
         """A column of numbers. If `optional`, the column or any of its values may be missing, as NaN."""
-        values = np.empty(len(self))
-        for row, cell in enumerate(self.text(column, optional)):
-            value = parse_number(cell, self.decimal) if cell else np.nan
-            if value is None or (value != value and not optional):
-                name = self.header[self.position(column)]
-                problem = f"is '{cell}', which is not a number" if cell else "is empty"
-                raise self.error(row, f"{name} {problem}. Correct it or remove the row.")
-            values[row] = value
+        if optional and isinstance(column, str) and self.find(column) is None:
+            return np.full(len(self), np.nan)
+        cells = self.columns[self.position(column)]
+        values, unreadable = parse_numbers(cells, self.decimal)
+        if (wrong := np.flatnonzero(unreadable if optional else np.isnan(values))).size:
+            problem = f"is '{cells[wrong[0]]}', which is not a number" if cells[wrong[0]] else "is empty"
+            name = self.header[self.position(column)]
+            raise self.error(int(wrong[0]), f"{name} {problem}. Correct it or remove the row.")
         return values
 
     def require(self, valid: Iterable[bool], column: str, rule: str) -> None:
         """Refuse the first row that is not valid, saying what its value in `column` must be."""
         for row, is_valid in enumerate(valid):
             if not is_valid:
-                raise self.error(row, f"{column} is '{self.rows[row][self.position(column)]}', but {rule}.")
+                raise self.error(row, f"{column} is '{self.columns[self.position(column)][row]}', but {rule}.")
 
-    def take(self, rows: Iterable[int]) -> "Table":
-        chosen = list(rows)
-        kept, lines = [self.rows[row] for row in chosen], [self.lines[row] for row in chosen]
-        return Table(self.path, self.separator, self.preamble, self.header, kept, lines)
+    def take(self, rows: slice | Ints) -> "Table":
+        return replace(self, columns={at: cells[rows] for at, cells in self.columns.items()}, lines=self.lines[rows])
 
     @cached_property
     def decimal(self) -> str:
-        sample = self.rows[:: len(self) // _DECIMAL_SAMPLE_ROWS + 1]
-        proven, doubtful = decimal_evidence(cell for row in sample for cell in row)
+        sample = self.take(slice(None, None, len(self) // _DECIMAL_SAMPLE_ROWS + 1))
+        proven, doubtful = decimal_evidence(chain.from_iterable(zip(*sample.columns.values(), strict=True)))
         if proven or doubtful is None:
             return proven or "."
         # Only cells like 1,500 or 1.500: trust the convention that goes with the separator, if there is one.
@@ -106,7 +117,7 @@ class Table:
             return ","
         if self.separator == "," or (self.separator != ";" and "." in doubtful):
             return "."
-        row = next(index for index, cells in enumerate(self.rows) if doubtful in cells)
+        row = min(int(at) for cells in self.columns.values() for at in np.flatnonzero(cells == doubtful)[:1])
         raise self.error(
             row, f"'{doubtful}' could be a decimal or thousands. Save the table without thousands separators."
         )
@@ -129,11 +140,10 @@ def read_table(path: str | Path, columns: Sequence[str]) -> Table:
 
 def without_trimmings(table: Table) -> Table:
     """Drop a first row that repeats the units in the columns' names, and a last row of totals."""
-    units = zip(table.header, table.rows[0], strict=True)
+    units = zip(table.header, table.row(0), strict=True)
     has_units = all(column_key(name).endswith(column_key(cell)) and not is_number(cell) for name, cell in units)
-    has_total = column_key(table.rows[-1][0]) in ("total", "totals", "sum")
-    kept = range(has_units, len(table) - has_total)
-    return table.take(kept) if kept else table
+    has_total = column_key(table.row(-1)[0]) in ("total", "totals", "sum")
+    return table.take(slice(has_units, len(table) - has_total)) if len(table) > has_units + has_total else table
 
 
 def _plain(cell: str) -> str:
@@ -141,80 +151,110 @@ def _plain(cell: str) -> str:
     return unicodedata.normalize("NFC", cell).replace("\u00a0", " ")
 
 
-def find_table(path: str | Path, score: Callable[[Row], float], complain: Callable[[Row], str]) -> Table:
-    """Read the table below the row that looks most like its header.
+class Head(NamedTuple):
+    """The top of a table, from which a caller can tell what its columns are."""
+
+    preamble: list[Row]
+    header: Row
+    below: list[Row]
+
+
+# Gives the header to use, and the positions of the columns to keep.
+Chooser = Callable[[Head], tuple[Row, Collection[int]]]
+
+
+def find_table(
+    path: str | Path, score: Callable[[Row], float], complain: Callable[[Row], str], choose: Chooser | None = None
+) -> Table:
+    """Read the table below the row that looks most like its header, a block of lines at a time.
 
     A row must `score` 1 or more to be the header; otherwise `complain` explains, given the nearest miss.
     """
     path = Path(path)
-    best: tuple[float, int, int] = (-1.0, 0, 0)
-    choice: tuple[str, Callable[[], NumberedRows], Row] | None = None
-    for separator, rows in _ways_to_split(path):
-        start = [row for _, row in islice(rows(), _HEADER_WITHIN_ROWS)]
-        for index, (row, below) in enumerate(zip(start, [*start[1:], []], strict=False)):
-            # A title that mentions the columns must lose to the header, which has data under it.
-            rank = (score(row), any(map(is_number, below)) + (len(row) > 1), -index)
-            if rank > best:
-                best, choice = rank, (separator, rows, row)
-    if choice is None:
-        raise InputError(f"{path}: is empty. Check the file.")
-    separator, rows, header = choice
-    if best[0] < 1:
-        raise InputError(f"{path}: {complain(header)}")
-    return _collect(path, separator, rows(), header_index=-best[2])
+    with closing(text_blocks(path)) as blocks:
+        ways, lines_read = _ways_to_split(path, blocks)
+        best: tuple[float, int, int] = (-1.0, 0, 0)
+        choice: tuple[str, Callable[[], NumberedRows], list[Row]] | None = None
+        for separator, rows in ways:
+            start = [row for _, row in islice(rows(), _HEADER_WITHIN_ROWS)]
+            for index, (row, below) in enumerate(zip(start, [*start[1:], []], strict=False)):
+                # A title that mentions the columns must lose to the header, which has data under it.
+                rank = (score(row), any(map(is_number, below)) + (len(row) > 1), -index)
+                if rank > best:
+                    best, choice = rank, (separator, rows, start)
+        if choice is None:
+            raise InputError(f"{path}: is empty. Check the file.")
+        (separator, rows, start), at = choice, -best[2]
+        if best[0] < 1:
+            raise InputError(f"{path}: {complain(start[at])}")
+        written = start[at]
+        while not written[-1]:
+            written.pop()
+        head = Head(start[:at], written, start[at + 1 : at + 1 + _ROWS_BELOW])
+        header, wanted = choose(head) if choose else (written, range(len(written)))
+        gathered = _Gathered(path, separator, written, len(header), sorted({0, *wanted}))
+        gathered.add_rows(islice(rows(), at + 1, None))
+        for block in () if separator == _SPREADSHEET else blocks:
+            lines_read += gathered.add_block(block, lines_read)
+    return gathered.table(head.preamble, header)
 
 
-def _collect(path: Path, separator: str, rows: NumberedRows, header_index: int) -> Table:
-    *preamble, header = [row for _, row in islice(rows, header_index + 1)]
-    while not header[-1]:
-        header.pop()
-    width = len(header)
-    table = Table(path, separator, preamble, header, [], [])
-    for line, row in rows:
-        is_comment = row[0].startswith("#") and not any(map(is_number, row[1:]))
-        if is_comment or row[:width] == header:
-            continue
-        if any(row[width:]):
-            raise InputError(
-                f"{path}, line {line}: has more cells than the header's {width}. Name every column, and put "
-                "quotes around values that hold the separator."
-            )
-        if len(table.rows) == limits.TABLE_ROWS:
-            raise InputError(f"{path}: has more than the limit of {limits.TABLE_ROWS:,} rows. Split it.")
-        table.rows.append(row if len(row) == width else (row + [""] * width)[:width])
-        table.lines.append(line)
-    if not table.rows:
-        raise InputError(f"{path}: has a header but no rows. Check the file.")
-    return table
+class _Gathered:
+    """The wanted columns so far. Comments, and the header where files were joined, are not rows."""
+
+    def __init__(self, path: Path, separator: str, header: Row, width: int, wanted: list[int]) -> None:
+        self.path, self.separator, self.header, self.width = path, separator, header, width
+        self.parts: dict[int, list[Cells]] = {at: [] for at in wanted}
+        self.lines: list[Ints] = []
+
+    def add_rows(self, rows: NumberedRows) -> None:
+        width, lines = self.width, []
+        columns: dict[int, Row] = {at: [] for at in self.parts}
+        for line, row in rows:
+            if (row[0].startswith("#") and not any(map(is_number, row[1:]))) or row[:width] == self.header:
+                continue
+            if any(row[width:]):
+                raise InputError(
+                    f"{self.path}, line {line}: has more cells than the header's {width}. Name every column, and put "
+                    "quotes around values that hold the separator."
+                )
+            lines.append(line)
+            for at, cells in columns.items():
+                cells.append(row[at] if at < len(row) else "")
+        self._add({at: as_cells(cells) for at, cells in columns.items()}, np.array(lines, np.int64))
+
+    def add_block(self, block: bytes, before: int) -> int:
+        """Returns the number of its lines."""
+        columns = split_even_block(block, self.separator, self.width, self.parts)
+        if (
+            columns is None
+            or (np.strings.startswith(first := columns[0], "#") | (first == "") | (first == self.header[0])).any()
+        ):
+            self.add_rows(split_lines(block.decode().split("\n"), self.separator, self.path, before))
+            return block.count(b"\n")
+        self._add(columns, before + 1 + np.arange(first.size))
+        return int(first.size)
+
+    def _add(self, columns: dict[int, Cells], lines: Ints) -> None:
+        self.lines.append(lines)
+        for at, cells in columns.items():
+            self.parts[at].append(cells)
+        if sum(part.size for part in self.lines) > limits.TABLE_ROWS:
+            raise InputError(f"{self.path}: has more than the limit of {limits.TABLE_ROWS:,} rows. Split it.")
+
+    def table(self, preamble: list[Row], header: Row) -> Table:
+        if not (lines := np.concatenate(self.lines)).size:
+            raise InputError(f"{self.path}: has a header but no rows. Check the file.")
+        columns = {at: np.concatenate(self.parts.pop(at)) for at in list(self.parts)}
+        return Table(self.path, self.separator, preamble, header, columns, lines)
 
 
-def _ways_to_split(path: Path) -> list[tuple[str, Callable[[], NumberedRows]]]:
-    """One way for each sheet of a workbook, or for each separator that a text might use."""
-    content = read_bytes(path)
-    if content.startswith(b"PK\x03\x04"):
-        return [(_SPREADSHEET, sheet.__iter__) for sheet in _sheets(content, path)]
-    text = decode(content, path)
-    if text.count("\n") > 2 * limits.TABLE_ROWS:
-        raise InputError(f"{path}: has more than the limit of {limits.TABLE_ROWS:,} rows. Split it.")
-    lines = text.split("\n")
-
-    def splitter(separator: str) -> Callable[[], NumberedRows]:
-        return lambda: _split(lines, separator, path)
-
-    return [(separator, splitter(separator)) for separator in _SEPARATORS]
-
-
-def _split(lines: list[str], separator: str, path: Path) -> NumberedRows:
-    if separator == " ":
-        lines = [line.replace("\t", " ").strip() for line in lines]
-    reader = csv.reader((line + "\n" for line in lines), delimiter=separator, skipinitialspace=True)
-    try:
-        for cells in reader:
-            row = [cell.strip() for cell in cells]
-            if any(row):
-                yield reader.line_num, row
-    except csv.Error as error:
-        raise InputError(f"{path}, line {reader.line_num}: {error}. Look for an unclosed quote.") from error
+def _ways_to_split(path: Path, blocks: Iterator[bytes]) -> tuple[list[tuple[str, Callable[[], NumberedRows]]], int]:
+    """One way for each sheet of a workbook, or for each separator that a text might use; and the lines read."""
+    if first_bytes(path) == ZIP_START:
+        return [(_SPREADSHEET, sheet.__iter__) for sheet in _sheets(read_bytes(path), path)], 0
+    lines = next(blocks).decode().split("\n")
+    return [(separator, partial(split_lines, lines, separator, path)) for separator in _SEPARATORS], len(lines) - 1
 
 
 def _sheets(content: bytes, path: Path) -> list[list[tuple[int, Row]]]:

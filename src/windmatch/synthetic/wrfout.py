@@ -12,6 +12,7 @@ from windmatch.arrays import Floats
 CELL_M = 4000.0
 CENTRE = (43.0, -93.5)
 _LAMBERT = {"MAP_PROJ": 1, "TRUELAT1": 30.0, "TRUELAT2": 60.0, "STAND_LON": -100.0}
+_SCALE_HEIGHT_M = 8000.0
 _GRAVITY = 9.81
 
 # (height in m, hours since the start of the year in UTC, position from 0 in the west to 1 in the east)
@@ -52,6 +53,8 @@ def draw_wrfout(
     turn = np.radians(projection.get_factors(lon, lat).meridian_convergence)
     terrain = 300 + 60 * np.sin(i / 5) * np.cos(j / 7)
     faces = face_heights(levels)[:, None, None]
+    pressure = np.exp(-faces.ravel() / _SCALE_HEIGHT_M)
+    eta = (pressure - pressure[-1]) / (pressure[0] - pressure[-1])
 
     with netCDF4.Dataset(path, "w", format=file_format) as file:  # type: ignore[arg-type]
         first = str(times[0]).replace("T", "_")
@@ -76,6 +79,8 @@ def draw_wrfout(
                 "V": (("bottom_top", "south_north_stag", "west_east"), -on_v[0] * np.cos(np.radians(on_v[1]) - turn_v)),
                 "PHB": (("bottom_top_stag", "south_north", "west_east"), _GRAVITY * (faces + terrain)),
                 "PH": (("bottom_top_stag", "south_north", "west_east"), _GRAVITY * (lifted - faces) + 0 * terrain),
+                "ZNW": (("bottom_top_stag",), eta),
+                "ZNU": (("bottom_top",), (eta[:-1] + eta[1:]) / 2),
                 **{
                     name: (("south_north", "west_east"), f)
                     for name, f in (("HGT", terrain), ("XLAT", lat), ("XLONG", lon))

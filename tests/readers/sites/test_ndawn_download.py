@@ -71,6 +71,7 @@ def test_passing_failures_are_retried(server, tmp_path):
         ([(200, b"\n<!DOCTYPE html><title>Error</title>")], "a web page"),
         ([(200, b"Invalid station")], "no wind speed column"),
         ([(200, draw_export(first_year=2010, years=1).encode())], "no wind within the period"),
+        ([(200, b"".join(EXPORT.splitlines(keepends=True)[:-200]))], "from 2000-01-01 to 2000-06-14 only"),
         ([(404, b"")], "1 attempts.*404"),
         ([(500, b"")] * 4, "4 attempts"),
     ],

@@ -129,7 +129,7 @@ def test_everything_set_aside_is_counted(tmp_path):
     [
         ("Time,Speed,Direction", {}, "Give `speed_unit`"),
         ("Time,Speed (mph),Direction", {"speed_unit": "m/s"}, "gives Speed .mph. in mph"),
-        ("Time,Spd80mN (m/s),Spd80mS (m/s)", {}, "several speed sensors"),
+        ("Time,Spd80mN (m/s),Spd80mS (m/s)", {"clean": False}, "several speed sensors"),
         ("Time,Spd40m (m/s),Direction", {}, "no speed at height_m"),
         ("Time,Temperature,Pressure", {}, "no wind speed column"),
         ("When,Speed (m/s),Direction", {}, "recognised as the time"),
@@ -173,7 +173,6 @@ def test_real_ndawn_exports(file, keys, count, mean):
         ("ndawn/daily_allstations_2018-01_renamed.csv", "91 stations"),
         ("ndawn/daily_allstations_2022_nowind_raw.csv", "no wind speed column"),
         ("ndawn/yearly_baker_stripped.csv", "states no unit"),
-        ("stations/toa5_brightwind.csv", "Spd80mN, Spd80mS"),
     ],
 )
 def test_real_files_that_need_a_key(file, message):
@@ -184,7 +183,7 @@ def test_real_files_that_need_a_key(file, message):
 @pytest.mark.parametrize(
     ("file", "keys", "first"),
     [
-        ("toa5_brightwind.csv", {"columns": {"speed": "Spd80mN"}}, ("2016-01-09T15:30", 8.37, 114.2)),
+        ("toa5_brightwind.csv", {}, ("2016-01-09T15:30", 8.37, 114.2)),
         ("windographer_brightwind.txt", {"columns": {"speed": "Spd80mN"}}, ("2016-01-09T15:30", 8.37, 114.2)),
         ("nrg_legacy_beresford.csv", {"height_m": 20}, ("2005-12-01T16:40", 6.7 * 0.44704, 113)),
         ("wtk_amarillo_2012.srw", {"height_m": 100}, ("2012-01-01T00:00", 13.54, 359.4)),

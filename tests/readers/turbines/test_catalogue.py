@@ -4,7 +4,9 @@ from support import CURVE, shared, write, write_catalogue
 import windmatch
 from windmatch.errors import InputError
 from windmatch.readers.turbines.builtin import builtin_turbines, hub_heights
-from windmatch.readers.turbines.catalogue import list_turbines, read_curve, select_turbines
+from windmatch.readers.turbines.catalogue import list_turbines, select_turbines
+from windmatch.readers.turbines.curve import curve_of, read_curve
+from windmatch.readers.turbines.entry import TurbineEntry
 
 HEADER = "name,rated_power_kw,diameter_m,hub_height_m,curve,drivetrain\n"
 
@@ -63,7 +65,7 @@ def test_misspelt_optional_column_is_not_ignored(tmp_path):
 
 def test_curve_in_watts_is_refused(tmp_path):
     with pytest.raises(InputError, match="Give both in kW"):
-        read_curve(write(tmp_path, "c.csv", "speed_ms,power_kw\n3,0\n12,2000000\n"), 2000)
+        curve_of(TurbineEntry("a", "a", 2000, 80, 80, "", write(tmp_path, "c.csv", "speed_ms,power_kw\n3,0\n12,2e6\n")))
 
 
 def test_descending_curve_keeps_its_step(tmp_path):

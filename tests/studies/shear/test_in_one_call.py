@@ -140,9 +140,9 @@ def test_other_mistakes_are_named(tmp_path, steady):
     with netCDF4.Dataset(elsewhere := drawn(tmp_path, "2008-02-01"), "a") as file:
         file["XLAT"][:] += 3
     with netCDF4.Dataset(unwritten := drawn(tmp_path, "2008-03-01"), "a") as file:
-        file["Times"][3] = list("2008-03-01_03:00:00")
+        file["Times"][3:5] = [list(f"2008-03-01_0{hour}:00:00") for hour in (3, 4)]
         for name in ("XLAT", "XLONG"):
-            file[name][3] = file[name][0]
+            file[name][3] = file[name][4] = file[name][0]
     for source, settings, message in [
         (tmp_path / "bare.nc", {}, "bare.nc: has no variable PHB"),
         ([steady[0], drawn(tmp_path, shape=(28, 5, 7))], {}, "different domains: west_east is 6 and 7"),
@@ -270,3 +270,46 @@ def test_site_on_a_mast_takes_the_direction_of_its_only_vane(tmp_path, vane):
     result = study_shear(Shear(source=path, rotors={"r": {"hub_height_m": 80, "diameter_m": 80}}))
     np.testing.assert_allclose(profile_records(result.points, wm.Site(shear="mast")).direction, [200, 350])
     assert result.statistics.veer_mean.isnull().all()
+
+
+@pytest.mark.parametrize("file", ["south_lambert.nc", "year_one.nc"])
+def test_true_west_wind_from_30_m(file):
+    points = study_shear(Shear(source=shared(f"faults/wrf/{file}"))).points
+    np.testing.assert_allclose([points.direction.mean(), points.height.min()], [270, 30], atol=0.1)
+
+
+def test_levels_cropped_without_their_faces_are_refused():
+    with pytest.raises(InputError, match="Crop bottom_top_stag"):
+        study_shear(Shear(source=shared("faults/wrf/levels_cropped.nc")))
+
+
+@pytest.mark.parametrize(("name", "left"), [("HGT", 0), ("HGT", 9.97e36), ("V", 9.97e36), ("Times", b"\0")])
+def test_last_frame_that_was_not_fully_written_is_left_out(tmp_path, name, left):
+    whole = run(path := drawn(tmp_path)).points
+    with netCDF4.Dataset(path, "a") as file:
+        file[name][-1] = left
+    points = run(path).points
+    xr.testing.assert_equal(points.height, whole.height[:-1])
+    assert "not fully written" in points.attrs["warnings"]
+
+
+def test_xtime_saved_as_a_duration(tmp_path, steady):
+    original = xr.load_dataset(steady[0], decode_times=False).drop_vars("Times")
+    hours = np.arange(original.sizes["Time"])
+    original.assign(XTIME=("Time", hours, {"units": "hours"})).to_netcdf(tmp_path / "again.nc")
+    assert (np.diff(run(tmp_path / "again.nc").points.time) == np.timedelta64(1, "h")).all()
+
+
+@pytest.mark.parametrize("heights_move", [False, True])
+def test_one_column_of_a_model(tmp_path, heights_move):
+    """As the New European Wind Atlas gives it, or on levels whose heights change in time."""
+    dims, height = ("time", "height", "south_north", "west_east"), np.array([50.0, 100, 200]) * np.ones((4, 1))
+    height = height * np.linspace(1, 1 + 0.1 * heights_move, 4)[:, None]
+    speed = (np.arange(6, 10)[:, None] * (height / 100) ** 0.2)[..., None, None]
+    column = xr.Dataset({"WS": (dims, speed, {"units": "m s-1"})}, {"time": xr.date_range("2018", periods=4, freq="h")})
+    column["z" if heights_move else "height"] = (dims[:2], height) if heights_move else ("height", height[0])
+    column.to_netcdf(tmp_path / "newa.nc")
+    rotor = {"r": {"hub_height_m": 120, "diameter_m": 100}}
+    np.testing.assert_allclose(
+        study_shear(Shear(source=tmp_path / "newa.nc", rotors=rotor)).points.height[:, 0], height
+    )

@@ -8,15 +8,18 @@ from support import shared, write
 from windmatch import InputError, Site, site_climate
 from windmatch.config.design import Integration
 from windmatch.metadata import warnings_of
-from windmatch.readers.sites.records import records_dataset
+from windmatch.readers.series.source import Channel
 from windmatch.studies.sites.engine_wind import site_wind
+from windmatch.studies.sites.sound_records import records_dataset
 
 ROSE = "direction_deg,speed_ms,probability\n"
 
 
 def fit(speed, direction, **site):
     time = np.datetime64("2020-01-01") + np.arange(len(speed)) * np.timedelta64(1, "h")
-    records = records_dataset(time, np.array(speed, float), np.array(direction, float), Counter())
+    records = records_dataset(
+        time, *(Channel(np.array(values, float), np.zeros(time.size, int)) for values in (speed, direction)), Counter()
+    )
     return site_climate(
         Site(source="synthetic", height_m=80, **site), records.assign_attrs(height_m=80, source="mast.csv")
     )

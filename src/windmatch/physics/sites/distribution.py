@@ -23,30 +23,37 @@ def speed_nodes(highest_ms: float) -> Floats:
     return np.round(np.arange(np.ceil(top / step) + 1) * step, 6)
 
 
-def bin_speeds(speed: Floats, nodes: Floats, row: Ints | int = 0, rows: int = 1) -> Floats:
+def bin_speeds(
+    speed: Floats, nodes: Floats, row: Ints | int = 0, rows: int = 1, weight: Floats | float = 1.0
+) -> Floats:
     """Counts by (row, node). Each speed is shared between the two nodes round it, which keeps the mean."""
     position = np.minimum(speed / nodes[1], nodes.size - 1 - 1e-9)
     cell, beyond = row * nodes.size + position.astype(int), position % 1
-    counts = np.bincount(cell, 1 - beyond, rows * nodes.size) + np.bincount(cell + 1, beyond, rows * nodes.size)
+    counts = np.bincount(cell, weight * (1 - beyond), rows * nodes.size)
+    counts = counts + np.bincount(cell + 1, weight * beyond, rows * nodes.size)
     return counts.reshape(rows, nodes.size).astype(float)
 
 
-def bin_winds(direction: Floats, speed: Floats, nodes: Floats) -> Floats:
+def bin_winds(direction: Floats, speed: Floats, nodes: Floats, weight: Floats) -> Floats:
     """Counts by (degree, node). A calm, or a speed with no direction, is spread like the winds that have one."""
     known = np.isfinite(direction) & (speed > 0)
-    counts = bin_speeds(speed[known], nodes, np.round(direction[known]).astype(int) % 360, 360)
-    rose = counts.sum(axis=1) / known.sum() if known.any() else np.full(360, 1 / 360)
-    return counts + rose[:, None] * bin_speeds(speed[~known], nodes)
+    counts = bin_speeds(speed[known], nodes, np.round(direction[known]).astype(int) % 360, 360, weight[known])
+    rose = counts.sum(axis=1) / counts.sum() if known.any() else np.full(360, 1 / 360)
+    return counts + rose[:, None] * bin_speeds(speed[~known], nodes, weight=weight[~known])
 
 
-def kernel_estimate(direction: Floats, speed: Floats, nodes: Floats) -> tuple[Floats, tuple[float, float]]:
+def kernel_estimate(
+    direction: Floats, speed: Floats, nodes: Floats, weight: Floats
+) -> tuple[Floats, tuple[float, float]]:
     """The multimodal kernel estimate (Chowdhury et al. 2013, section 2.3.1), and its widths in degrees and m/s.
 
     The kernel wraps at 360° and is reflected at 0 m/s. Its widths are those that best predict blocks of time
-    left out in turn, and are no finer than the steps in which the instruments report.
+    left out in turn, and are no finer than the steps in which the instruments report. `weight` has a mean of 1.
     """
     fold = np.arange(speed.size) * min(_BLOCKS, speed.size) // speed.size % _FOLDS
-    folds = np.array([bin_winds(direction[fold == n], speed[fold == n], nodes) for n in range(_FOLDS)])
+    folds = np.array(
+        [bin_winds(direction[fold == n], speed[fold == n], nodes, weight[fold == n]) for n in range(_FOLDS)]
+    )
     counts = folds.sum(axis=0)
     least_deg, least_ms = (0.6 * _resolution(values) for values in (direction, speed))
     by_direction = {(width := max(w, min(least_deg, 30))): _wrapped_kernel(width) for w in _DIRECTION_WIDTHS_DEG}
@@ -63,7 +70,9 @@ def kernel_estimate(direction: Floats, speed: Floats, nodes: Floats) -> tuple[Fl
 
     widths = max(product(by_direction, by_speed), key=log_likelihood)
     smooth = by_direction[widths[0]] @ counts @ by_speed[widths[1]]
-    return with_moments(smooth / smooth.sum(), nodes, speed.mean(), float(np.mean(speed**3))), widths
+    return with_moments(
+        smooth / smooth.sum(), nodes, float(np.average(speed, None, weight)), float(np.average(speed**3, None, weight))
+    ), widths
 
 
 def with_moments(probability: Floats, nodes: Floats, mean: float, mean_cube: float) -> Floats:

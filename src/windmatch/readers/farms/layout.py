@@ -1,90 +1,95 @@
-"""A farm's layout table."""
+"""A farm's layout, from a table or from a GIS file's points."""
 
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from windmatch import limits
-from windmatch.arrays import Floats
-from windmatch.errors import InputError, listing, suggest
-from windmatch.readers.table import Row, Table, column_key, find_table, without_trimmings
+from windmatch.errors import InputError, suggest
+from windmatch.readers.geography.places import Places, read_places
+from windmatch.readers.numbers import parse_number
 
-_LONGITUDE, _LATITUDE = ("longitude", "lon", "long", "lng", "xlong"), ("latitude", "lat", "ylat")
 _DEGREE_M = 111_195
+_TYPE_COLUMNS, _ID_COLUMNS = ("turbine type", "type", "model"), ("turbine id", "id", "name", "label", "wtg")
+_HUB_COLUMNS = ("hub height m", "hub height", "hub m")
+
+
+class Type(NamedTuple):
+    model: str
+    hub_height_m: float
 
 
 class Positions(NamedTuple):
-    """Rows of (x, y) in `metres`, and of (longitude, latitude) in `degrees`. Either may be None, as may `turbine`."""
+    """`turbine` is None if the file names no types, and `ids` if it gives the turbines no names of their own."""
 
-    metres: Floats | None
-    degrees: Floats | None
+    places: Places
     turbine: list[str] | None
-    rows: int
+    ids: list[str] | None
 
 
-def _columns(header: Row) -> tuple[list[int] | None, list[int] | None]:
-    """Where the metres are, and where the degrees."""
-    keys = [column_key(cell).removesuffix("deg").removesuffix("wgs84") for cell in header]
-    x, y, lon, lat = (
-        next((at for at, key in enumerate(keys) if key in names), None)
-        for names in (("xm",), ("ym",), _LONGITUDE, _LATITUDE)
-    )
-    return None if x is None or y is None else [x, y], None if lon is None or lat is None else [lon, lat]
-
-
-def _complain(nearest: Row) -> str:
-    return f"has no column x_m and y_m, nor longitude and latitude. Found: {listing(filter(None, nearest), 12)}."
-
-
-def read_layout(path: str | Path, model_of: Mapping[str, str]) -> Positions:
-    """`model_of` holds the turbines that a `turbine` column may name, with their models."""
-    table = without_trimmings(find_table(path, lambda row: float(any(_columns(row))), _complain))
-    if len(table) > limits.FARM_TURBINES:
+def read_layout(path: str | Path, types: Mapping[str, Type]) -> Positions:
+    """`types` are the turbines that the file may name."""
+    places = read_places(path)
+    if places.rows > limits.FARM_TURBINES:
         raise InputError(f"{path}: has more than the limit of {limits.FARM_TURBINES:,} turbines.")
-    in_metres, in_degrees = _columns(table.header)
-    metres = np.column_stack([table.numbers(table.header[at]) for at in in_metres]) if in_metres else None
-    degrees = _degrees(table, in_degrees, optional=metres is not None) if in_degrees else None
-    if metres is not None:
-        _refuse_repeats(table, metres, "and give positions in metres")
-    elif degrees is not None:
-        east = ((degrees[:, 0] - degrees[0, 0] + 180) % 360 - 180) * np.cos(np.radians(degrees[0, 1]))
-        _refuse_repeats(table, _DEGREE_M * np.column_stack([east, degrees[:, 1]]), "or give more decimals")
-    return Positions(metres, degrees, _turbines(table, model_of), len(table))
+    _refuse_repeats(places)
+    models = [one.model for one in types.values()]
+    known = {one.model.casefold(): name for name, one in types.items() if models.count(one.model) == 1}
+    known |= {name.casefold(): name for name in types}
+
+    def named(cell: str) -> str | None:
+        # A name that a spreadsheet would take for a formula is written after an apostrophe.
+        return known.get(cell.casefold()) or known.get(cell.casefold().removeprefix("'"))
+
+    cells, ids = places.column("turbine"), places.column(*_ID_COLUMNS)
+    if cells and _are_ids(cells, [*known, *map(str.casefold, models)]):
+        cells, ids = None, cells
+    if cells is None and (other := places.column(*_TYPE_COLUMNS)) and any(map(named, other)):
+        cells = other
+    for row, cell in enumerate(cells or []):
+        if named(cell) is None:
+            raise places.error(row, f"'{cell}' is not one of this farm's turbines. {suggest(cell, types)}")
+    return Positions(places, [str(named(cell)) for cell in cells] if cells else _by_hub_height(places, types), ids)
 
 
-def _degrees(table: Table, columns: list[int], optional: bool) -> Floats | None:
-    lon, lat = (table.numbers(table.header[at], optional) for at in columns)
-    if np.isnan(lon + lat).any():
+def _are_ids(cells: list[str], type_names: list[str]) -> bool:
+    """Each is different, and none is even near the name of a type."""
+    like_a_type = any(get_close_matches(cell.casefold(), type_names, 1, 0.7) or "@" in cell for cell in cells[:50])
+    return len(set(cells)) == len(cells) and not like_a_type and (len(cells) > 1 or cells[0][-1].isdigit())
+
+
+def _by_hub_height(places: Places, types: Mapping[str, Type]) -> list[str] | None:
+    """Where the file names no types and the farm has one model, a column of hub heights picks its towers."""
+    cells = places.column(*_HUB_COLUMNS)
+    if cells is None or len({one.model for one in types.values()}) > 1:
         return None
-    table.require(
-        np.abs(lat) <= 90,
-        table.header[columns[1]],
-        "a latitude is from -90 to 90. Check that the columns are not swapped",
-    )
-    table.require((lon >= -180) & (lon <= 360), table.header[columns[0]], "a longitude is from -180 to 360")
-    return np.column_stack([lon, lat])
-
-
-def _refuse_repeats(table: Table, metres: Floats, cure: str) -> None:
-    for row in range(1, len(table)):
-        distance = np.hypot(*(metres[:row] - metres[row]).T)
-        if distance.min() < 1:
-            raise table.error(row, f"is within 1 m of line {table.lines[int(distance.argmin())]}. Remove one, {cure}.")
-
-
-def _turbines(table: Table, model_of: Mapping[str, str]) -> list[str] | None:
-    cells = table.text("turbine", optional=True)
-    if not any(cells):
-        return None
-    models = list(model_of.values())
-    known = {model.casefold(): name for name, model in model_of.items() if models.count(model) == 1}
-    known |= {name.casefold(): name for name in model_of}
     names = []
     for row, cell in enumerate(cells):
-        # A name that a spreadsheet would take for a formula is written after an apostrophe.
-        if (name := known.get(cell.casefold()) or known.get(cell.casefold().removeprefix("'"))) is None:
-            raise table.error(row, f"'{cell}' is not one of this farm's turbines. {suggest(cell, model_of)}")
-        names.append(name)
+        height = parse_number(cell.replace(",", ".")) or np.nan
+        names.append(min(types, key=lambda name: abs(types[name].hub_height_m - height)))
+        if not abs(types[names[-1]].hub_height_m - height) <= 1:
+            raise places.error(
+                row,
+                f"the hub height is '{cell}', which none of this farm's turbines has. Add it, or remove the column.",
+            )
     return names
+
+
+def _refuse_repeats(places: Places) -> None:
+    shapes = places.plane or places.on_earth
+    assert shapes is not None
+    points, in_degrees = shapely.get_coordinates(shapes.parts), shapes.crs is not None and shapes.crs.is_geographic
+    if in_degrees:
+        east = ((points[:, 0] - points[0, 0] + 180) % 360 - 180) * np.cos(np.radians(points[0, 1]))
+        points = _DEGREE_M * np.column_stack([east, points[:, 1]])
+    dots = shapely.points(points)
+    first, second = shapely.STRtree(dots).query(dots, "dwithin", 0.999)
+    if (repeats := np.flatnonzero(first > second)).size:
+        cure = "or give more decimals" if in_degrees else "or, for degrees, name the columns longitude and latitude"
+        raise places.error(
+            first[repeats[0]], f"is within 1 m of {places.label(second[repeats[0]])}. Remove one, {cure}."
+        )

@@ -1,10 +1,11 @@
-"""A market from any raster that rasterio reads, or from its tiles, a window at a time."""
+"""A market from a CF NetCDF grid or any raster that rasterio reads, or from its tiles, a window at a time."""
 
 import math
 import warnings
 from collections.abc import Iterator
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any, Protocol
 
 import numpy as np
 import rasterio
@@ -21,13 +22,19 @@ from windmatch.caveat import Caveat
 from windmatch.config.markets import Resource
 from windmatch.errors import InputError, listing, suggest
 from windmatch.metadata import variable, warn
+from windmatch.readers.markets.cf_grid import CfGrid
 from windmatch.readers.markets.ground import Ground
+from windmatch.readers.markets.layer import to_metres_per_second
 from windmatch.readers.markets.resource import HIGHEST_MEAN_SPEED_MS, FineHistogram, with_field
+from windmatch.readers.netcdf import open_netcdf
+from windmatch.readers.text import is_netcdf
 
 WINDOW_SIDE = 1024
 # A larger grid is stored as block means. Its histogram still counts every cell.
 MOST_STORED_CELLS = 16_000_000
 _PREVIEW_CELLS = 500_000
+_LOWEST_MARK = 9999
+_HIGHEST_OVER_A_MARKET_MS = 18
 
 
 def open_raster(path: str | Path) -> DatasetReader:
@@ -40,13 +47,16 @@ def read_raster(paths: list[Path], settings: Resource) -> xr.Dataset:
     """Weighted by true ground area where the grid is georeferenced."""
     with ExitStack() as stack:
         stack.enter_context(rasterio.Env(GDAL_CACHEMAX=128))
-        tiles = []
+        tiles: list[Grid] = []
         for path in paths:
             try:
-                tiles.append(stack.enter_context(_open_speeds(path, settings)))
+                if is_netcdf(path):
+                    tiles.append(CfGrid(stack.enter_context(open_netcdf(path)), settings))
+                else:
+                    tiles.append(_Band(stack.enter_context(_open_speeds(path, settings)), settings))
             except RasterioError as error:
                 raise InputError(f"{path} is not a readable raster ({error}). Check or replace it.") from error
-        return _gather(_Mosaic(tiles, settings.band or 1), settings)
+        return _gather(_Mosaic(tiles, paths), settings)
 
 
 def _open_speeds(path: Path, settings: Resource) -> DatasetReader:
@@ -73,21 +83,55 @@ def _open_speeds(path: Path, settings: Resource) -> DatasetReader:
     return raster
 
 
+class Grid(Protocol):
+    """`read` gives speeds in m/s, with NaN where there are none."""
+
+    transform: Affine
+    crs: Any
+    height: int
+    width: int
+    caveats: list[Caveat]
+
+    def read(self, window: Window) -> Floats: ...
+
+
+class _Band:
+    def __init__(self, raster: DatasetReader, settings: Resource) -> None:
+        self.raster, self.band = raster, settings.band or 1
+        self.transform, self.crs, self.height, self.width = raster.transform, raster.crs, raster.height, raster.width
+        self.caveats: list[Caveat] = []
+        tags = {key.lower(): value for key, value in (raster.tags() | raster.tags(self.band)).items()}
+        labels = [raster.descriptions[self.band - 1] or "", tags.get("standard_name", ""), tags.get("long_name", "")]
+        units = raster.units[self.band - 1] or tags.get("units") or tags.get("unit") or ""
+        self.scale, self.offset = raster.scales[self.band - 1], raster.offsets[self.band - 1]
+        self.factor = to_metres_per_second(labels, units, self.scale != 1, settings)
+
+    def read(self, window: Window) -> Floats:
+        try:
+            stored = self.raster.read(self.band, window=window, masked=True).astype(float).filled(np.nan)
+        except RasterioError as error:
+            raise InputError(f"{self.raster.name} is damaged or cut short. Replace it.") from error
+        values = stored * self.scale + self.offset
+        # A mark for missing data stays one, whatever the unit.
+        return np.where(values >= _LOWEST_MARK, values, values * self.factor)
+
+
 class _Mosaic:
     """Tiles of one grid, read as a whole. Where they overlap, the first with data counts."""
 
-    def __init__(self, tiles: list[DatasetReader], band: int) -> None:
+    def __init__(self, tiles: list[Grid], paths: list[Path]) -> None:
         first = tiles[0]
         corners = np.array([~first.transform @ (tile.transform @ (0, 0)) for tile in tiles])
-        for tile, corner in zip(tiles, corners, strict=True):
-            same_cells = np.allclose(tile.res, first.res, rtol=1e-6) and np.allclose(corner, corner.round(), atol=0.01)
-            if tile.crs != first.crs or not same_cells:
-                raise InputError(f"{tile.name} is not on the grid of {first.name}. Merge them into one raster first.")
+        for tile, corner, path in zip(tiles, corners, paths, strict=True):
+            steps = (~first.transform @ tile.transform)[:6]
+            same_cells = np.allclose(steps[:2] + steps[3:5], (1, 0, 0, 1), atol=1e-6)
+            if tile.crs != first.crs or not same_cells or not np.allclose(corner, corner.round(), atol=0.01):
+                raise InputError(f"{path} is not on the grid of {paths[0]}. Merge them into one raster first.")
         origin = corners.round().min(axis=0)
-        self.band, self.crs = band, first.crs
+        self.crs, self.caveats = first.crs, first.caveats
         self.transform = first.transform @ Affine.translation(*origin)
-        self.tiles = [
-            (tile, *(corner.round() - origin).astype(int)) for tile, corner in zip(tiles, corners, strict=True)
+        self.tiles: list[tuple[Grid, int, int]] = [
+            (tile, int(left), int(top)) for tile, (left, top) in zip(tiles, corners.round() - origin, strict=True)
         ]
         self.width = max(left + tile.width for tile, left, _ in self.tiles)
         self.height = max(top + tile.height for tile, _, top in self.tiles)
@@ -101,11 +145,7 @@ class _Mosaic:
             y1 = min(window.row_off + window.height, top + tile.height)
             if x0 >= x1 or y0 >= y1:
                 continue
-            try:
-                stored = tile.read(self.band, window=Window(x0 - left, y0 - top, x1 - x0, y1 - y0), masked=True)
-            except RasterioError as error:
-                raise InputError(f"{tile.name} is damaged or cut short. Replace it.") from error
-            values = stored.astype(float).filled(np.nan) * tile.scales[self.band - 1] + tile.offsets[self.band - 1]
+            values = tile.read(Window(x0 - left, y0 - top, x1 - x0, y1 - y0))
             part = speed[y0 - window.row_off : y1 - window.row_off, x0 - window.col_off : x1 - window.col_off]
             np.copyto(part, values, where=np.isnan(part))
         return speed
@@ -146,7 +186,7 @@ class _BlockMeans:
 
 
 def _gather(mosaic: _Mosaic, settings: Resource) -> xr.Dataset:
-    ground = Ground.of(mosaic.transform, mosaic.crs, settings)
+    ground = Ground.of(mosaic.transform, mosaic.crs, settings, mosaic.height, mosaic.width)
     whole = ground.window_of_region(mosaic.height, mosaic.width)
     histogram, stored, original = (
         FineHistogram(),
@@ -158,27 +198,33 @@ def _gather(mosaic: _Mosaic, settings: Resource) -> xr.Dataset:
         speed = mosaic.read(window)
         plausible = (speed > 0) & (speed <= HIGHEST_MEAN_SPEED_MS)
         original.put(window, np.where(plausible, speed, np.nan))
-        counted = ground.counts(window)
+        cover = ground.cover(window)
+        counted = cover > 0
         # Marks for missing data that the file does not declare are nil, negative or huge.
-        is_mark = (speed <= 0) | (speed >= 9999)
+        is_mark = (speed <= 0) | (speed >= _LOWEST_MARK)
         blank += np.count_nonzero(counted & is_mark)
         too_high += np.count_nonzero(counted & ~is_mark & (speed > HIGHEST_MEAN_SPEED_MS))
         if (counted := counted & plausible).any():
             used += np.count_nonzero(counted)
-            histogram.add(speed[counted], ground.weights(window)[counted])
+            histogram.add(speed[counted], (ground.weights(window) * cover)[counted])
             stored.put(window, np.where(counted, speed, np.nan))
     if too_high > used / 20:
         raise InputError(
             f"{too_high:,} cells are above {HIGHEST_MEAN_SPEED_MS}, so these are not mean speeds in m/s. "
-            "Use the wind speed layer, and set its nodata value and scale."
+            "Use the wind speed layer and, if it holds hundredths or km/h, give `scale` or speed_unit."
         )
     if not histogram.weight.any():
         raise InputError(
             "no cell with a wind speed is left. Check the raster, its `crs`, the region and the exclusions."
         )
     resource = histogram.resource(weights_are_km2=ground.crs is not None)
+    if (mean := resource["mean_speed"].item()) > _HIGHEST_OVER_A_MARKET_MS:
+        raise InputError(
+            f"its mean is {mean:.1f} m/s, which no region has. Use the wind speed layer, or give speed_unit or `scale`."
+        )
     with_field(resource, stored.values, ground.at(whole) @ Affine.scale(stored.factor), ground.crs)
     resource["original"] = variable(("row", "column"), original.values, "m s-1", "preview before any polygon")
+    warn(resource, *mosaic.caveats, *ground.caveats(histogram.moments[0]))
     return warn(resource, *_caveats(blank + too_high, ground.crs is None, stored.factor))
 
 

@@ -1,6 +1,7 @@
 """A table's times: which columns hold them, and which clock they follow."""
 
 import re
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -10,19 +11,30 @@ from windmatch.arrays import Bools, Floats
 from windmatch.caveat import Caveat
 from windmatch.config.series import SeriesKeys
 from windmatch.errors import InputError
+from windmatch.readers.cells import Cells, as_cells
 from windmatch.readers.series.columns import words
-from windmatch.readers.series.stamps import ZONES, Times, parse_stamps
-from windmatch.readers.table import Row, Table, column_key
+from windmatch.readers.series.stamps import ZONES, Times, distinct, parse_stamps
+from windmatch.readers.table import Row, Table, column_key, position_in
 
-_STAMP_NAMES = ("timestamp", "datetime", "timeanddate", "dateandtime", "validtime", "zeitstempel", "datumzeit", "times")
-_DATE_NAMES, _TIME_NAMES = ("date", "datum", "fecha"), ("time", "zeit", "uhrzeit", "hora")
+_STAMP_NAMES: tuple[str, ...] = (
+    "timestamp",
+    "datetime",
+    "timeanddate",
+    "dateandtime",
+    "validtime",
+    "zeitstempel",
+    "datumzeit",
+    "times",
+)
+_STAMP_NAMES += ("valid", "messdatum")
+_DATE_NAMES, _TIME_NAMES = ("date", "datum", "fecha", "yyyymmdd"), ("time", "zeit", "uhrzeit", "hora")
 _PART_NAMES = {
-    "year": ("year", "yr", "yyyy", "jahr"),
-    "month": ("month", "mo", "monat"),
-    "day": ("day", "dy", "tag"),
+    "year": ("year", "yr", "yyyy", "yy", "jahr", "annee", "année", "ano", "año"),
+    "month": ("month", "mo", "mon", "monat", "mois", "mes"),
+    "day": ("day", "dy", "tag", "jour", "dia", "día"),
     "day_of_year": ("doy", "dayofyear"),
     "hour": ("hour", "hr", "hh", "hhmm", "stunde"),
-    "minute": ("minute", "min"),
+    "minute": ("minute", "min", "mn", "minutes"),
 }
 
 
@@ -54,6 +66,11 @@ def time_columns(header: Row) -> dict[str, int]:
         return next((column for column, key in enumerate(plain) if key in names), None)
 
     parts = {role: column for role, names in _PART_NAMES.items() if (column := first(names)) is not None}
+    # MM is a month beside YYYY and DD, and a minute after HH.
+    if "year" in parts and plain[parts["year"] + 1 : parts["year"] + 3] == ["mm", "dd"]:
+        parts |= {"month": parts["year"] + 1, "day": parts["year"] + 2}
+    if "hour" in parts and plain[parts["hour"] + 1 : parts["hour"] + 2] == ["mm"]:
+        parts["minute"] = parts["hour"] + 1
     stamp, day, time = first(_STAMP_NAMES), first(_DATE_NAMES), first(_TIME_NAMES)
     clock = {"time": time} if time is not None else {role: parts[role] for role in ("hour", "minute") if role in parts}
     if stamp is not None:
@@ -65,24 +82,19 @@ def time_columns(header: Row) -> dict[str, int]:
     return {} if time is None else {"stamp": time}
 
 
-def read_clock(table: Table, columns: dict[str, int], keys: SeriesKeys, notes: str) -> Clock:
-    """`notes` is all the text above the data, in which formats state their time zone and date order."""
-    # ZephIR's converter always writes the day first, and its files often hold a single day.
-    order = keys.date_order or ("day_first" if "zephir" in notes.casefold() else None)
-    cells = table.text(columns["stamp"]) if "stamp" in columns else _dates_from_parts(table, columns)
+def read_clock(
+    table: Table, columns: dict[str, int], keys: SeriesKeys, stated: float | None, date_order: str | None
+) -> Clock:
+    """`stated` is the offset from UTC in hours, and `date_order` the order, that the file or its format gives."""
+    order = keys.date_order or date_order
+    cells = table.columns[columns["stamp"]] if "stamp" in columns else _dates_from_parts(table, columns)
     if "time" in columns:
-        times = table.text(columns["time"])
-        # A spreadsheet gives a date a time of midnight, and a stamp may hold the date again.
-        cells = [
-            t if re.search(r"\d[-/]\d+[-/]\d", t) else f"{d.removesuffix(' 00:00:00')} {_with_colon(t)}"
-            for d, t in zip(cells, times, strict=True)
-        ]
+        cells = _with_times(cells, table.columns[columns["time"]])
     local, offset = parse_stamps(cells, table.error, order, keys.time_format)
     closes = False
     if "hour" in columns and not (local - local.astype("datetime64[D]")).any():
         minutes = _minutes_of_day(table, columns)
         local, closes = local + (60 * minutes).round().astype("timedelta64[s]"), bool(minutes.max() == 1440)
-    stated = _stated_offset(notes, [table.header[column] for column in columns.values()])
     unstated, caveat = np.isnan(offset), None
     offset[unstated] = next(hours for hours in (keys.clock_offset_h, stated, 0.0) if hours is not None)
     has_hours = (local - local.astype("datetime64[D]")).any()
@@ -112,6 +124,14 @@ def hourly_clock(year: int, hours: int, keys: SeriesKeys) -> Clock:
     )
 
 
+def _with_times(dates: Cells, times: Cells) -> Cells:
+    """A spreadsheet gives a date a time of midnight, and a time may hold the date again."""
+    spellings, index = distinct(times)
+    has_date = np.array([bool(re.search(r"\d[-/]\d+[-/]\d", time)) for time in spellings])[index]
+    clocks = as_cells([f" {_with_colon(time)}" for time in spellings])[index]
+    return np.where(has_date, times, np.strings.add(np.strings.replace(dates, " 00:00:00", ""), clocks))
+
+
 def _with_colon(time: str) -> str:
     return (
         f"{time.zfill(4)[:2]}:{time.zfill(4)[2:]}"
@@ -120,7 +140,7 @@ def _with_colon(time: str) -> str:
     )
 
 
-def _dates_from_parts(table: Table, columns: dict[str, int]) -> list[str]:
+def _dates_from_parts(table: Table, columns: dict[str, int]) -> Cells:
     year, month, day = (
         table.numbers(columns[role]).astype(int) if role in columns else np.ones(len(table), int)
         for role in ("year", "month", "day")
@@ -128,8 +148,9 @@ def _dates_from_parts(table: Table, columns: dict[str, int]) -> list[str]:
     year = np.where(year < 69, year + 2000, np.where(year < 100, year + 1900, year))
     if "month" not in columns and (ordinal := columns.get("day_of_year", columns.get("day"))) is not None:
         starts = (year - 1970).astype("datetime64[Y]").astype("datetime64[D]")
-        return list((starts + table.numbers(ordinal).astype(int) - 1).astype(str))
-    return [f"{y:04}-{m}-{d}" for y, m, d in zip(year, month, day, strict=True)]
+        return as_cells((starts + table.numbers(ordinal).astype(int) - 1).astype(str))
+    _, first, index = np.unique((year * 1000 + month) * 1000 + day, return_index=True, return_inverse=True)
+    return as_cells([f"{year[at]:04}-{month[at]}-{day[at]}" for at in first])[index]
 
 
 def _minutes_of_day(table: Table, columns: dict[str, int]) -> Floats:
@@ -147,7 +168,7 @@ def _minutes_of_day(table: Table, columns: dict[str, int]) -> Floats:
     return minutes
 
 
-def _stated_offset(notes: str, time_headers: list[str]) -> float | None:
+def stated_offset(notes: str, time_headers: list[str]) -> float | None:
     text = " ".join([*time_headers, notes]).casefold()
     for form in (r"data[ _]?(?:time ?zone|tz)\W+?", r"(?:utc|gmt) ?(?=[+-])", r"(?<!site )time ?zone\W+?"):
         if stated := re.search(form + r"([+-]?\d{1,2}(?:[.,]\d+)?)(?::(\d\d))?(?!\d)", text):
@@ -156,14 +177,14 @@ def _stated_offset(notes: str, time_headers: list[str]) -> float | None:
     named = [word for header in time_headers for word in words(header) if word in ZONES]
     if named:
         return ZONES[named[0]]
-    return ZONES["cst"] if "ndawn" in text or re.search(r"\bcst\b", text) else None
+    return ZONES["cst"] if re.search(r"\bcst\b", text) and not re.search("china|asia", text) else None
 
 
-def clock_columns(table: Table, keys: SeriesKeys) -> dict[str, int]:
+def clock_columns(path: Path, header: Row, meanings: Row, keys: SeriesKeys) -> dict[str, int]:
     if keys.columns.time is None:
-        if found := time_columns(table.header):
+        if found := time_columns(meanings):
             return found
-        raise InputError(f"{table.path}: no column is recognised as the time. Name it with `columns: {{time: ...}}`.")
-    positions = [table.position(name) for name in keys.columns.time]
+        raise InputError(f"{path}: no column is recognised as the time. Name it with `columns: {{time: ...}}`.")
+    positions = [position_in(header, name, path) for name in keys.columns.time]
     roles = ("stamp", "time") if len(positions) < 3 else ("year", "month", "day", "hour", "minute")
     return dict(zip(roles, positions, strict=False))

@@ -7,7 +7,8 @@ from datetime import date, datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from windmatch.arrays import Floats
+from windmatch.arrays import Floats, Ints
+from windmatch.readers.cells import Cells, as_cells
 
 Times = NDArray[np.datetime64]
 Fail = Callable[[int, str], Exception]
@@ -23,26 +24,61 @@ _CLOCK = re.compile(
     r"\s*(?P<zone>[a-z]{1,4})?\s*(?:(?P<sign>[+-])(?P<zh>\d{1,2}):?(?P<zm>\d\d)?)?"
 )
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)(?:[ t_]?(\d\d)(\d\d)?(\d\d)?(z?))?")
+_PLAIN_DATE = r"\d{1,4}[-/.]\d\d?[-/.]\d{1,4}"
+_HALVES = re.compile(rf"{_PLAIN_DATE}([ T_])\d\d?:")
 _SERIAL = re.compile(r"\d+(?:[.,]\d+)?")
 _DAY_S = 86_400
 _SPREADSHEET_EPOCH_DAYS = 25_569
 _HELP = "Correct it, or give `time_format`."
 
 
-def parse_stamps(cells: list[str], fail: Fail, order: str | None, pattern: str | None) -> tuple[Times, Floats]:
+def parse_stamps(cells: Cells, fail: Fail, order: str | None, pattern: str | None) -> tuple[Times, Floats]:
     """Times by the file's own clock, and each stamp's offset from UTC in hours, NaN where it states none."""
-    days, seconds, offsets = [], np.zeros(len(cells)), np.full(len(cells), np.nan)
-    for row, cell in enumerate(cells):
-        try:
-            day, seconds[row], offsets[row] = _by_pattern(cell, pattern) if pattern else _split(cell.casefold())
-        except (ValueError, KeyError):
-            raise fail(row, f"'{cell}' is not a time stamp. {_HELP}") from None
-        days.append(day)
-    spellings, index = np.unique(days, return_inverse=True)
+    spellings, index, seconds, offsets = (pattern is None and _by_halves(cells)) or _one_by_one(cells, fail, pattern)
     fields = [_date_fields(spelling) for spelling in spellings]
     readings = {name: np.array([_day_number(*parts, name) for parts in fields])[index] for name in _ORDERS}
     chosen = _choose_order({name: day * _DAY_S + seconds for name, day in readings.items()}, order, cells, fail)
     return chosen.round().astype("int64").astype("datetime64[s]"), offsets
+
+
+# The distinct dates as text; then by row, which of them it has, the seconds since its midnight, and its offset.
+Split = tuple[list[str], Ints, Floats, Floats]
+
+
+def distinct(cells: Cells) -> tuple[list[str], Ints]:
+    """The distinct texts, and which of them each cell has."""
+    numbers: dict[str, int] = {}
+    index = np.array([numbers.setdefault(cell, len(numbers)) for cell in cells.tolist()])
+    return list(numbers), index
+
+
+def _one_by_one(cells: Cells, fail: Fail, pattern: str | None) -> Split:
+    (stamps, index), parts = distinct(cells), []
+    for number, cell in enumerate(stamps):
+        try:
+            parts.append(_by_pattern(cell, pattern) if pattern else _split(" ".join(cell.casefold().split())))
+        except (ValueError, KeyError):
+            raise fail(int(np.argmax(index == number)), f"'{cell}' is not a time stamp. {_HELP}") from None
+    days, seconds, offsets = zip(*parts, strict=True)
+    spellings, day = distinct(as_cells(days))
+    return spellings, day[index], np.array(seconds, float)[index], np.array(offsets, float)[index]
+
+
+def _by_halves(cells: Cells) -> Split | None:
+    """A long series has few dates and few times of day, so each is read once. None unless all stamps are plain."""
+    if (first := _HALVES.match(cells[0])) is None:
+        return None
+    dates, _, clocks = np.strings.partition(cells, as_cells(first[1]))
+    starts = np.flatnonzero(np.append(True, dates[1:] != dates[:-1]))
+    (spellings, day), (times, time) = distinct(dates[starts]), distinct(clocks)
+    try:
+        days, seconds, offsets = zip(*(_split(f"day {clock.casefold()}") for clock in times), strict=True)
+    except (ValueError, KeyError):
+        return None
+    if set(days) != {"day"} or not all(re.fullmatch(_PLAIN_DATE, spelling) for spelling in spellings):
+        return None
+    index = np.repeat(day, np.diff(starts, append=cells.size))
+    return spellings, index, np.array(seconds, float)[time], np.array(offsets, float)[time]
 
 
 def _by_pattern(cell: str, pattern: str) -> tuple[str, float, float]:
@@ -54,7 +90,7 @@ def _by_pattern(cell: str, pattern: str) -> tuple[str, float, float]:
 
 def _split(cell: str) -> tuple[str, float, float]:
     """The date still as text, the seconds since its midnight, and the offset."""
-    if compact := _COMPACT.fullmatch(cell):
+    if compact := _COMPACT.fullmatch(re.sub(r"^(\d{10}):(\d\d)$", r"\1\2", cell)):
         day, (hour, minute, second) = compact[1], (int(part or 0) for part in compact.groups()[1:4])
         return f"{day[:4]}-{day[4:6]}-{day[6:]}", _seconds(hour, minute, second), 0 if compact[5] else np.nan
     if _SERIAL.fullmatch(cell):
@@ -86,6 +122,7 @@ def _serial(number: float) -> tuple[str, float, float]:
 
 def _date_fields(text: str) -> tuple[list[int], set[str]]:
     """A date's three numbers, and the orders that its spelling allows."""
+    text = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", text)
     parts = [part for part in re.findall(r"\d+|[a-z]+", text) if part.isdigit() or part[:3] in _MONTHS]
     if len(parts) != 3:
         return [0, 0, 0], set()
@@ -110,7 +147,7 @@ def _day_number(numbers: list[int], allowed: set[str], order: str) -> float:
         return np.nan
 
 
-def _choose_order(readings: dict[str, Floats], order: str | None, cells: list[str], fail: Fail) -> Floats:
+def _choose_order(readings: dict[str, Floats], order: str | None, cells: Cells, fail: Fail) -> Floats:
     if order is not None:
         readings = {order: readings[order]}
     possible = [seconds for seconds in readings.values() if np.isfinite(seconds).all()]

@@ -1,8 +1,7 @@
-"""A table of wind in time: NDAWN, TOA5, Windographer, NRG, SAM, WIND Toolkit, lidar, or anyone's own."""
+"""A table of wind in time, from any logger, service or spreadsheet."""
 
 import re
-from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -11,156 +10,218 @@ from windmatch.arrays import Floats
 from windmatch.caveat import Caveat
 from windmatch.config.series import SeriesKeys
 from windmatch.errors import InputError, listing, suggest
-from windmatch.readers.numbers import MISSING, is_number, parse_number
-from windmatch.readers.series.clock import Clock, clock_columns, hourly_clock, read_clock, time_columns
+from windmatch.readers.cells import Row
+from windmatch.readers.numbers import MISSING, is_number, parse_number, parse_numbers
+from windmatch.readers.series.clock import clock_columns, hourly_clock, read_clock, stated_offset, time_columns
 from windmatch.readers.series.columns import (
+    BESIDES_WIND,
+    DEVIATION,
     DIRECTION,
-    METRES_PER_SECOND,
+    EAST,
+    NORTH,
     SPEED,
     Sensor,
-    quantity_of,
+    any_quantity_of,
+    nearest_sensors,
     sensor_of,
-    speed_unit,
+    with_components_joined,
 )
-from windmatch.readers.table import Row, Table, column_key, find_table
+from windmatch.readers.series.exclusions import check_sensors, read_periods
+from windmatch.readers.series.formats.known import format_of, is_known_header
+from windmatch.readers.series.source import Source
+from windmatch.readers.series.stamps import distinct
+from windmatch.readers.table import Head, Table, column_key, find_in, find_table, position_in
+from windmatch.readers.units import speed_unit
 
-HIGHEST_SPEED_MS = 100.0
-_MISSING_MARKS = (999, 999.9, 9999, 9999.9, 99999, 9998, 6999, 7999, -99, -99.9, -999, -999.9, -9999, -99999)
+HEIGHT_COLUMNS = ("height", "height m", "height agl", "height agl m", "z", "z m", "level m", "hoehe")
 _STATION_COLUMNS = ("station name", "station", "station id", "site name", "site id", "site")
 _MOST_UNREADABLE = 0.05
+_COMPASS = "N NNE NE ENE E ESE SE SSE S SSW SW WSW W WNW NW NNW"
+_WORDS = {
+    SPEED: {"calm": 0.0, "mm": np.nan},
+    DIRECTION: {point.casefold(): 22.5 * number for number, point in enumerate(_COMPASS.split())}
+    | {"north": 0, "east": 90, "south": 180, "west": 270, "northeast": 45, "southeast": 135, "southwest": 225}
+    | {"northwest": 315, **dict.fromkeys(("vrb", "var", "variable", "calm", "c", "mm"), np.nan)},
+}
 
 
-@dataclass
-class WindTable:
-    """The rows of one station within the period. `counts` tallies what `values` had to set aside."""
+@dataclass(kw_only=True)
+class WindTable(Source):
+    """The rows of one station within the period."""
 
     table: Table
-    clock: Clock
-    sensors: list[Sensor]
-    notes: str
-    counts: Counter[str] = field(default_factory=Counter)
-    caveats: list[Caveat] = field(default_factory=list)
-
-    def of(self, quantity: str) -> list[Sensor]:
-        return [sensor for sensor in self.sensors if sensor.quantity == quantity]
 
     def is_empty(self, sensor: Sensor) -> bool:
-        return all(cell.casefold() in MISSING for cell in self.table.text(sensor.column))
+        return all(cell.casefold() in MISSING for cell in self.table.columns[sensor.column])
 
-    def values(self, sensor: Sensor, unit: str | None = None) -> Floats:
-        """In m/s or degrees within [0, 360). What is missing, unreadable or impossible is NaN."""
-        cells, table = self.table.text(sensor.column), self.table
-        parsed = {cell: parse_number(cell.rstrip("°"), table.decimal) for cell in set(cells)}
-        if unreadable := [row for row, cell in enumerate(cells) if parsed[cell] is None]:
-            problem = table.error(unreadable[0], f"{sensor.name} is '{cells[unreadable[0]]}', which is not a number.")
-            if len(unreadable) > max(_MOST_UNREADABLE * len(cells), 1):
-                raise InputError(f"{problem} Nor are {len(unreadable) - 1} more. Correct them, or name another column.")
+    def numbers(self, sensor: Sensor) -> Floats:
+        table, cells = self.table, self.table.columns[sensor.column]
+        values, unreadable = parse_numbers(cells, table.decimal, _WORDS.get(sensor.quantity))
+        if unreadable.any() and sensor.quantity not in BESIDES_WIND:
+            row, count = int(unreadable.argmax()), int(unreadable.sum())
+            problem = table.error(row, f"{sensor.name} is '{cells[row]}', which is not a number.")
+            if count > max(_MOST_UNREADABLE * cells.size, 1):
+                raise InputError(f"{problem} Nor are {count - 1} more. Correct them, or name another column.")
             self.caveats.append(Caveat("wind", "unreadable value", f"{problem} It counts as missing."))
-        values = np.array([parsed[cell] for cell in cells], float)
-        values[np.isin(values, _MISSING_MARKS)] = np.nan
         if (column := table.find(f"{sensor.name} Flag")) is not None:
-            flags = np.char.upper(table.text(column))
+            flags = np.strings.upper(table.columns[column])
             values[flags == "M"] = np.nan
-            self.counts[f"{sensor.quantity}_flagged"] += int(np.sum(~np.isin(flags, ("", "0")) & np.isfinite(values)))
-        self.counts[f"{sensor.quantity}_missing"] += int(np.isnan(values).sum())
-        if sensor.quantity == SPEED:
-            values *= METRES_PER_SECOND[unit or "m/s"]
-        impossible = (values < 0) | (values > (HIGHEST_SPEED_MS if sensor.quantity == SPEED else 360))
-        self.counts[f"{sensor.quantity}_impossible"] += int(impossible.sum())
-        values[impossible] = np.nan
-        return values if sensor.quantity == SPEED else values % 360
-
-    def unit_of(self, sensor: Sensor, keys: SeriesKeys) -> str | None:
-        if sensor.unit and keys.speed_unit and sensor.unit != keys.speed_unit:
-            raise InputError(
-                f"{self.table.path}: gives {sensor.name} in {sensor.unit}, but speed_unit is {keys.speed_unit}. "
-                "Remove the key, or correct the file."
-            )
-        return sensor.unit or keys.speed_unit or _unit_in_notes(self.notes, sensor.name)
-
-    def position(self) -> dict[str, float]:
-        """Latitude and longitude, where every row has them."""
-        columns = {name: self.table.find(name, f"{name} (deg)") for name in ("latitude", "longitude")}
-        cells = {name: "" if at is None else self.table.rows[0][at] for name, at in columns.items()}
-        found = {name: parse_number(cell, self.table.decimal) for name, cell in cells.items()}
-        return {} if any(value is None or value != value for value in found.values()) else found  # type: ignore[return-value]
+            self.flagged[sensor.name] = int(np.sum((flags != "") & (flags != "0") & np.isfinite(values)))
+        return values
 
 
-def read_wind_table(path: Path, keys: SeriesKeys) -> WindTable | None:
-    """None if no row is within the period."""
-    named = set(map(column_key, keys.columns.speed or []))
+class _Columns:
+    """Decides from the top of a table what its columns are, and so which are worth reading."""
+
+    def __init__(self, path: Path, keys: SeriesKeys, near_m: float | None) -> None:
+        self.path, self.keys, self.near_m = path, keys, near_m
+
+    def __call__(self, head: Head) -> tuple[Row, set[int]]:
+        self.head, self.form = head, format_of(head, self.path)
+        meanings = self.form.meanings(head)
+        header = self.header = _header(head.header, meanings)
+        meanings = meanings + [""] * (len(header) - len(meanings))
+        below = [(row + [""] * len(header))[: len(header)] for row in head.below if not _is_remark(row)]
+        self.subheaders = below[: _rows_without_data(below) if self.form.subheaders is None else self.form.subheaders]
+        self.notes = _notes([*head.preamble, *self.subheaders])
+        self.sensors = self._sensors(meanings)
+        self.clock = {} if self.form.first_year else clock_columns(self.path, header, meanings, self.keys)
+        self.station = find_in(meanings, _STATION_COLUMNS, self.path)
+        others = [
+            *(f"{sensor.name} Flag" for sensor in self.sensors),
+            *HEIGHT_COLUMNS,
+            self.keys.columns.height or "height",
+        ]
+        others += [f"{name}{unit}" for name in ("latitude", "longitude") for unit in ("", " deg")]
+        wanted = {at for at, cell in enumerate(header) if column_key(cell) in set(map(column_key, others))}
+        wanted |= {part.column for sensor in self.sensors for part in (sensor, *sensor.components)}
+        return header, {*wanted, *self.clock.values(), self.station or 0}
+
+    def _sensors(self, meanings: Row) -> list[Sensor]:
+        found = dict(enumerate(map(any_quantity_of, meanings)))
+        # TOA5 says under each name whether it is a mean.
+        for at, quantity in found.items():
+            if statistic := {row[at].lower() for row in self.subheaders} & {"std", "max", "min"}:
+                found[at] = DEVIATION if statistic == {"std"} and quantity in (SPEED, DEVIATION) else None
+        named = self.keys.columns
+        for quantity, names in ((SPEED, named.speed), (DIRECTION, named.direction), (EAST, named.u), (NORTH, named.v)):
+            if names:
+                replaced = (quantity, SPEED, DIRECTION) if quantity == EAST else (quantity,)
+                chosen = [position_in(self.header, name, self.path) for name in names]
+                if quantity == SPEED and (component := next((at for at in chosen if found[at] in (EAST, NORTH)), None)):
+                    raise InputError(
+                        f"{self.path}: {self.header[component]} is a component of the wind, not its speed. "
+                        "Name both components with `columns: {u: ..., v: ...}`."
+                    )
+                found = {
+                    at: quantity if at in chosen else None if known in replaced else known
+                    for at, known in found.items()
+                }
+        sensors = []
+        for at, known in found.items():
+            if known is not None:
+                sensor = sensor_of(at, meanings[at] or self.header[at], known, [row[at] for row in self.subheaders])
+                unit = sensor.unit or (
+                    None if known == DIRECTION or self.keys.speed_unit else _unit_in_notes(self.notes, self.header[at])
+                )
+                is_shared = self.header.count(self.header[at]) > 1
+                sensors.append(sensor._replace(name=sensor.name if is_shared else self.header[at], unit=unit))
+        sensors = with_components_joined(sensors)
+        return sensors if self.near_m is None else nearest_sensors(sensors, self.near_m)
+
+
+def _header(written: Row, meanings: Row) -> Row:
+    """Columns that a format adds are named for what they mean."""
+    return [*written, *meanings[len(written) :]]
+
+
+def read_wind_table(path: Path, keys: SeriesKeys, near_m: float | None = None) -> WindTable | None:
+    """None if no row is within the period. With `near_m`, only the sensors nearest to that height are read."""
+    named = set(map(column_key, keys.columns.speed or keys.columns.u or []))
 
     def score(row: Row) -> float:
+        if is_known_header(row):
+            return 2
         if any(map(is_number, row)):
             return 0
-        has_speed = named <= set(map(column_key, row)) if named else SPEED in map(quantity_of, row)
-        has_time = bool(time_columns(row)) or bool(
-            {*map(column_key, keys.columns.time or [])} & {*map(column_key, row)}
-        )
-        return has_speed + 0.5 * has_time
+        quantities = set(map(any_quantity_of, row))
+        has_speed = named <= set(map(column_key, row)) if named else SPEED in quantities or {EAST, NORTH} <= quantities
+        has_time = time_columns(row) or {*map(column_key, keys.columns.time or [])} & {*map(column_key, row)}
+        return has_speed + 0.5 * bool(has_time)
 
     def complain(nearest: Row) -> str:
         if absent := [name for name in keys.columns.speed or [] if column_key(name) not in map(column_key, nearest)]:
             return f"has no column '{absent[0]}'. {suggest(absent[0], nearest)}"
         return f"has no wind speed column. Found: {listing(nearest, 14)}. Name one with `columns: {{speed: ...}}`."
 
-    table = find_table(path, score, complain)
-    is_sam = path.suffix.lower() == ".srw"
-    subheaders = table.rows[:2] if is_sam else _subheaders(table)
-    sensors = _sensors(table, subheaders, keys, is_sam)
-    notes = _notes([*table.preamble, *subheaders])
-    table = _of_station(_without_footer(table.take(range(len(subheaders), len(table)))), keys.station)
-    if is_sam:
-        year = next((int(cell) for cell in table.preamble[0][4:5] if re.fullmatch(r"(19|20)\d\d", cell)), 2001)
-        clock = hourly_clock(year, len(table), keys)
+    columns = _Columns(path, keys, near_m)
+    table, form = find_table(path, score, complain, columns), columns.form
+    if not any(sensor.quantity == SPEED for sensor in columns.sensors):
+        raise InputError(f"{path}: {complain(table.header)}")
+    table = _without_footer(table.take(slice(len(columns.subheaders), None)))
+    table = form.adjust(_of_station(table, columns.station, keys.station))
+    if form.first_year:
+        clock = hourly_clock(form.first_year(columns.head), len(table), keys)
     else:
-        clock = read_clock(table, clock_columns(table, keys), keys, notes)
-    kept = np.flatnonzero(clock.within(keys))
-    if not kept.size:
+        if (offset := form.offset_h(columns.head)) is None:
+            offset = stated_offset(columns.notes, [table.header[at] for at in columns.clock.values()])
+        clock = read_clock(table, columns.clock, keys, offset, form.date_order)
+    if not (kept := clock.within(keys)).any():
         return None
-    clock = clock._replace(local=clock.local[kept], offset_h=clock.offset_h[kept])
-    return WindTable(table.take(kept), clock, sensors, notes, caveats=[clock.caveat] if clock.caveat else [])
+    if not kept.all():
+        table, clock = (
+            table.take(np.flatnonzero(kept)),
+            clock._replace(local=clock.local[kept], offset_h=clock.offset_h[kept]),
+        )
+    check_sensors(periods := read_periods(keys), [*table.header, *(sensor.name for sensor in columns.sensors)])
+    return WindTable(
+        path=path,
+        table=table,
+        clock=clock,
+        sensors=columns.sensors,
+        keys=keys,
+        periods=periods,
+        place=_place(table),
+        missing=form.missing,
+        sensor_height_m=form.sensor_height_m,
+        caveats=[clock.caveat] if clock.caveat else [],
+    )
+
+
+def _place(table: Table) -> dict[str, float]:
+    """Latitude and longitude, where the rows have them."""
+    columns = {name: table.find(name, f"{name} (deg)") for name in ("latitude", "longitude")}
+    found = {
+        name: None if at is None else parse_number(table.row(0)[at], table.decimal) for name, at in columns.items()
+    }
+    known = {name: value for name, value in found.items() if value is not None and value == value}
+    return known if len(known) == 2 else {}
+
+
+def _is_remark(row: Row) -> bool:
+    return row[0].startswith("#") and not any(map(is_number, row[1:]))
 
 
 def _has_data(row: Row) -> bool:
-    return any(is_number(cell) or re.search(r"\d[:/.-]\d", cell) for cell in row)
+    return any(is_number(cell) or (re.search(r"\d[:/.-]\d", cell) and not speed_unit(cell)) for cell in row)
 
 
-def _subheaders(table: Table) -> list[Row]:
+def _rows_without_data(below: list[Row]) -> int:
     """Rows of units and the like between the header and the data."""
-    return table.rows[: next((index for index, row in enumerate(table.rows[:4]) if _has_data(row)), 0)]
+    return next((index for index, row in enumerate(below[:4]) if _has_data(row)), 0)
 
 
 def _without_footer(table: Table) -> Table:
     """Drop closing remarks, and the totals that people add under a table."""
     end = len(table)
     while end and (
-        not _has_data(table.rows[end - 1])
-        or re.match(r"(?i)(total|sum|mean|average|source|note)s?\b", table.rows[end - 1][0])
+        not _has_data(table.row(end - 1))
+        or re.match(r"(?i)(total|sum|mean|average|source|note)s?\b", table.row(end - 1)[0])
     ):
         end -= 1
     if not end:
         raise InputError(f"{table.path}: has a header but no data. Check the file.")
-    return table.take(range(end))
-
-
-def _sensors(table: Table, subheaders: list[Row], keys: SeriesKeys, is_sam: bool) -> list[Sensor]:
-    sensors = []
-    for quantity, names in ((SPEED, keys.columns.speed), (DIRECTION, keys.columns.direction)):
-        if names:
-            columns = [table.position(name) for name in names]
-        else:
-            # TOA5 says under each name whether it is a mean.
-            columns = [
-                column
-                for column, name in enumerate(table.header)
-                if quantity_of(name) == quantity
-                and not {row[column].lower() for row in subheaders} & {"std", "max", "min"}
-            ]
-        for column in columns:
-            name = f"{table.header[column]} {subheaders[1][column]} m" if is_sam else table.header[column]
-            sensors.append(sensor_of(column, name, quantity, [row[column] for row in subheaders]))
-    return sensors
+    return table.take(slice(end))
 
 
 def _notes(rows: list[Row]) -> str:
@@ -179,23 +240,21 @@ def _unit_in_notes(notes: str, column: str) -> str | None:
     return None
 
 
-def _of_station(table: Table, station: str | None) -> Table:
-    column = table.find(*_STATION_COLUMNS)
+def _of_station(table: Table, column: int | None, station: str | None) -> Table:
     if column is None:
         if station is not None:
             raise InputError(f"{table.path}: has no station column. Remove `station`.")
         return table
-    cells = table.text(column)
-    names = {cell.casefold(): cell for cell in cells if cell}
+    spellings, index = distinct(table.columns[column])
+    keys = [column_key(spelling) for spelling in spellings]
+    names = {key: spelling for key, spelling in zip(keys, spellings, strict=True) if spelling}
     if station is None and len(names) > 1:
         raise InputError(
             f"{table.path}: holds {len(names)} stations: {listing(sorted(names.values()), 8)}. "
             "Choose one with `station`."
         )
-    if station is not None and station.casefold() not in names:
+    if station is None:
+        return table
+    if column_key(station) not in names:
         raise InputError(f"{table.path}: has no station '{station}'. {suggest(station, names.values())}")
-    return (
-        table
-        if station is None
-        else table.take(row for row, cell in enumerate(cells) if cell.casefold() == station.casefold())
-    )
+    return table.take(np.flatnonzero(np.array([key == column_key(station) for key in keys])[index]))

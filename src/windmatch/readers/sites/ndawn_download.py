@@ -2,7 +2,7 @@
 
 import logging
 import time
-from datetime import date
+from datetime import date, timedelta
 from http.client import HTTPException
 from pathlib import Path
 from urllib.error import HTTPError
@@ -13,10 +13,13 @@ from windmatch import limits
 from windmatch.config.series import SeriesKeys
 from windmatch.config.sites import Ndawn
 from windmatch.errors import InputError
+from windmatch.readers.series.columns import SPEED
 from windmatch.readers.series.table import read_wind_table
 from windmatch.store import atomic_path
 
 FIRST_PAUSE_S = 2.0
+# Stations are late, and have outages.
+_SLACK = timedelta(days=45)
 _WORTH_RETRYING = (408, 429, 500, 502, 503, 504)
 _CURE = "Check the station and dates, or export the table from NDAWN's site and give it as `source`."
 
@@ -50,8 +53,14 @@ def download_export(ndawn: Ndawn, start: date, end: date, path: Path) -> None:
             table = read_wind_table(partial, SeriesKeys(start=start, end=end))
         except InputError as error:
             raise InputError(f"{str(error).replace(str(partial), address).split('. ')[0]}. {_CURE}") from error
-        if table is None or all(map(table.is_empty, table.sensors)):
+        if table is None or all(map(table.is_empty, table.of(SPEED))):
             raise InputError(f"{address} returned no wind within the period. {_CURE}")
+        first, last = table.clock.local[[0, -1]].astype("datetime64[D]").tolist()
+        if first > start + _SLACK or last < min(end, date.today()) - _SLACK:
+            raise InputError(
+                f"{address} returned records from {first} to {last} only. If the station has no others, set `start` "
+                "and `end` to these. Otherwise run again."
+            )
 
 
 def _fetch_with_retries(address: str, ndawn: Ndawn) -> bytes:

@@ -1,128 +1,120 @@
-"""One height's speed and direction in time, with an account of what was set aside."""
+"""One height's sensors from a site's files, joined in time."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
-import xarray as xr
 
-from windmatch.arrays import Floats
 from windmatch.caveat import Caveat
-from windmatch.config.series import SeriesKeys
-from windmatch.config.sites import NDAWN_HEIGHT_M
+from windmatch.config.sites import SiteRecords
 from windmatch.errors import InputError, listing
-from windmatch.metadata import variable, warn
-from windmatch.readers.series.columns import DIRECTION, METRES_PER_SECOND, SPEED, Sensor
+from windmatch.readers.series.columns import DIRECTION, SPEED, Sensor
+from windmatch.readers.series.netcdf import read_wind_netcdf
+from windmatch.readers.series.source import Channel, Source
 from windmatch.readers.series.stamps import Times
-from windmatch.readers.series.table import WindTable, read_wind_table
+from windmatch.readers.series.table import read_wind_table
+from windmatch.readers.text import is_netcdf
+from windmatch.readers.units import METRES_PER_SECOND
 
-_COUNTS = {
-    "speed_missing": "speeds missing",
-    "speed_impossible": "speeds impossible, and left out",
-    "speed_flagged": "speeds flagged or estimated, and kept",
-    "direction_missing": "directions missing",
-    "direction_impossible": "directions impossible, and left out",
-    "direction_flagged": "directions flagged or estimated, and kept",
-    "duplicates": "repeated time stamps, of which the first with a speed is kept",
-    "gaps": "time steps absent between the first record and the last",
-}
 _SAME_HEIGHT_WITHIN = 0.03
 
 
-def read_records(paths: Sequence[Path], keys: SeriesKeys, height_m: float) -> xr.Dataset:
-    """Speed in m/s and direction at a height, in UTC, from one or more tables."""
-    tables = [table for path in paths if (table := read_wind_table(path, keys))]
-    if not tables:
+class Recorded(NamedTuple):
+    """A sensor through all the files. `flagged` counts the values that its file marks as estimated."""
+
+    sensor: Sensor
+    channel: Channel
+    flagged: int
+
+
+class Mast(NamedTuple):
+    """In the files' own order. `anemometers` and `vanes` are those that could serve, the likeliest first."""
+
+    time: Times
+    anemometers: list[Recorded]
+    vanes: list[Recorded]
+    sources: list[Source]
+    caveats: list[Caveat]
+
+
+def read_mast(paths: Sequence[Path], keys: SiteRecords, height_m: float) -> Mast:
+    read = (
+        read_wind_netcdf(path, keys, keys.lat, keys.lon) if is_netcdf(path) else read_wind_table(path, keys, height_m)
+        for path in paths
+    )
+    if not (sources := [source for source in read if source]):
         raise InputError(f"{listing(paths, 2)}: has no record in the period. Check `start` and `end`.")
-    speed, direction = np.hstack([_wind_at(table, keys, height_m) for table in tables])
-    time = np.concatenate([table.clock.utc for table in tables])
-    if np.isnan(speed).all():
-        raise InputError(f"{listing(paths, 2)}: every wind speed is missing or impossible. Check the column and unit.")
-    records = records_dataset(time, speed, direction, sum((table.counts for table in tables), Counter()))
-    records.attrs.update(tables[0].position(), source="\n".join(map(str, paths)), height_m=height_m)
-    records.attrs["clock_offset_h"] = float(tables[0].clock.offset_h[0])
-    return warn(records, *(caveat for table in tables for caveat in table.caveats))
+    anemometers = joined(sources, [_anemometers(source, height_m) for source in sources])
+    vanes = joined(sources, [_vanes(source, height_m) for source in sources])
+    time = np.concatenate([source.clock.utc for source in sources])
+    return Mast(time, anemometers, vanes, sources, [caveat for source in sources for caveat in source.caveats])
 
 
-def records_dataset(time: Times, speed: Floats, direction: Floats, counts: Counter[str]) -> xr.Dataset:
-    """Sorted by time, with each time once."""
-    order = np.lexsort((np.isnan(speed), time))
-    kept = order[np.unique(time[order], return_index=True)[1]]
-    steps = np.diff(time[kept]).astype("timedelta64[s]").astype(float)
-    step = float(np.median(steps)) if steps.size else np.nan
-    counts = counts + Counter(
-        duplicates=time.size - kept.size, gaps=int(np.maximum(np.round(steps / step) - 1, 0).sum())
-    )
-    records = xr.Dataset(
-        {
-            "speed": variable("time", speed[kept], "m s-1", "wind speed"),
-            "direction": variable("time", direction[kept], "degree", "where the wind comes from"),
-            "time_step": variable((), step, "s", "usual time between records"),
-            **{name: variable((), counts[name], "1", f"number of {meaning}") for name, meaning in _COUNTS.items()},
-        },
-        coords={"time": ("time", time[kept].astype("datetime64[s]"), {"long_name": "time in UTC"})},
-    )
-    tally = "; ".join(f"{counts[name]:,} {meaning}" for name, meaning in _COUNTS.items() if counts[name])
-    return warn(records, *[Caveat("wind", "records left out", f"Of {time.size:,} records: {tally}.")] * bool(tally))
+def joined(sources: Sequence[Source], chosen: Sequence[list[Sensor]]) -> list[Recorded]:
+    """Each sensor of the file that has most of them. Where a file names none alike, its first stands in."""
+    recorded = []
+    for sensor in max(chosen, key=len):
+        parts, flagged = [], 0
+        for source, own in zip(sources, chosen, strict=True):
+            same = next((one for one in own if one.name == sensor.name), own[0] if own else None)
+            parts.append(source.channel(same) if same else Channel.empty(source.clock.local.size))
+            flagged += source.flagged[same.name] if same else 0
+        recorded.append(Recorded(sensor, Channel.joined(parts), flagged))
+    return recorded
 
 
-def _wind_at(table: WindTable, keys: SeriesKeys, height_m: float) -> Floats:
-    anemometer = _choose(table, SPEED, height_m, keys.columns.speed is not None)
-    vane = _choose(table, DIRECTION, height_m, keys.columns.direction is not None)
-    assert anemometer is not None
-    unit = table.unit_of(anemometer, keys)
-    if unit is None:
-        raise InputError(
-            f"{table.table.path}: states no unit for {anemometer.name}. "
-            f"Give `speed_unit`: {', '.join(METRES_PER_SECOND)}."
-        )
-    table.caveats += _height_caveats(table, anemometer, vane, height_m)
-    speed = table.values(anemometer, unit)
-    return np.array([speed, np.full(speed.size, np.nan) if vane is None else table.values(vane)])
-
-
-def _at(sensor: Sensor, height_m: float) -> bool:
+def is_at(sensor: Sensor, height_m: float) -> bool:
     height = sensor.height or sensor.bare_number
     return height is not None and abs(height - height_m) <= _SAME_HEIGHT_WITHIN * height_m
 
 
-def _choose(table: WindTable, quantity: str, height_m: float, named: bool) -> Sensor | None:
-    """The one sensor at the height, else the one that states no height; for a vane, else the nearest."""
-    sensors, path = table.of(quantity), table.table.path
-    if named and len(sensors) == 1:
-        return sensors[0]
-    working = [sensor for sensor in sensors if not table.is_empty(sensor)]
-    pool = sensors if quantity == SPEED else working
-    candidates = [s for s in pool if _at(s, height_m)] or [s for s in pool if s.height is None]
-    if not candidates and quantity == DIRECTION and pool:
-        distance = np.array([abs((sensor.height or 0) - height_m) for sensor in pool])
-        candidates = [pool[index] for index in np.flatnonzero(distance == distance.min())]
-    if quantity == SPEED and not candidates:
-        raise InputError(
-            f"{path}: has no speed at height_m, {height_m:g} m, but has {listing(s.name for s in sensors)}. "
-            "Change height_m, or choose with `columns: {speed: ...}`."
-        )
-    if quantity == SPEED and not set(candidates) & set(working):
-        raise InputError(f"{path}: {candidates[0].name} is empty. Check height_m, the station and the period.")
-    candidates = [sensor for sensor in candidates if sensor in working]
-    if len(candidates) > 1:
-        raise InputError(
-            f"{path}: has several {quantity} sensors: {listing((s.name for s in candidates), 8)}. "
-            f"Choose one with `columns: {{{quantity}: ...}}`."
-        )
-    return candidates[0] if candidates else None
+def several(path: object, sensors: Sequence[Sensor]) -> InputError:
+    quantity = sensors[0].quantity
+    key = "u: ..., v" if sensors[0].components else quantity
+    return InputError(
+        f"{path}: has several {quantity} sensors: {listing((sensor.name for sensor in sensors), 8)}. "
+        f"Choose one with `columns: {{{key}: ...}}`."
+    )
 
 
-def _height_caveats(table: WindTable, anemometer: Sensor, vane: Sensor | None, height_m: float) -> Iterator[Caveat]:
-    for sensor in (anemometer, vane):
-        if sensor is not None and sensor.height is not None and not _at(sensor, height_m):
-            yield Caveat(
-                "wind",
-                "other height",
-                f"The {sensor.quantity} is from {sensor.name}, at {sensor.height:g} m, but height_m is {height_m:g}.",
+def _anemometers(source: Source, height_m: float) -> list[Sensor]:
+    """Those at the height, else the one that states no height."""
+    sensors, named = source.of(SPEED), source.keys.columns.speed or source.keys.columns.u
+    candidates = [sensor for sensor in sensors if is_at(sensor, height_m)] or [s for s in sensors if s.height is None]
+    if not (candidates := sensors if named and len(sensors) == 1 else candidates):
+        raise InputError(
+            f"{source.path}: has no speed at height_m, {height_m:g} m, but has "
+            f"{listing(f'{s.name} ({s.height:g} m)' for s in sensors)}. Set height_m to one of these heights."
+        )
+    if not (working := [sensor for sensor in candidates if not source.is_empty(sensor)]):
+        raise InputError(f"{source.path}: {candidates[0].name} is empty. Check height_m, the station and the period.")
+    if len(working) > 1 and not (source.keys.clean and is_at(working[0], height_m)):
+        raise several(source.path, working)
+    for sensor in working:
+        if source.speed_unit(sensor) is None:
+            raise InputError(
+                f"{source.path}: states no unit for {sensor.name}. Give `speed_unit`: {', '.join(METRES_PER_SECOND)}."
             )
-    if anemometer.height is None and "ndawn" in table.notes.casefold() and abs(height_m - NDAWN_HEIGHT_M) > 0.2:
-        yield Caveat(
-            "wind", "other height", f"NDAWN's sensors stand at {NDAWN_HEIGHT_M:g} m, but height_m is {height_m:g}."
-        )
+    return working
+
+
+def _vanes(source: Source, height_m: float) -> list[Sensor]:
+    """The one that states no height, unless one is at the height; else all, the nearest first."""
+    working = [sensor for sensor in source.of(DIRECTION) if not source.is_empty(sensor)]
+    unplaced = [sensor for sensor in working if sensor.height is None]
+    if unplaced and not any(is_at(sensor, height_m) for sensor in working):
+        if len(unplaced) > 1:
+            raise several(source.path, unplaced)
+        return unplaced
+    return sorted(working, key=lambda sensor: abs((sensor.height or sensor.bare_number or 0) - height_m))
+
+
+def height_caveats(source: Source, anemometer: Sensor, vane: Sensor | None, height_m: float) -> Iterator[Caveat]:
+    for sensor in (anemometer, vane):
+        if sensor is not None and sensor.height is not None and not is_at(sensor, height_m):
+            text = f"The {sensor.quantity} is from {sensor.name}, at {sensor.height:g} m, but height_m is {height_m:g}."
+            yield Caveat("wind", "other height", text)
+    if anemometer.height is None and source.sensor_height_m and abs(height_m - source.sensor_height_m) > 0.2:
+        text = f"This network's sensors stand at {source.sensor_height_m:g} m, but height_m is {height_m:g}."
+        yield Caveat("wind", "other height", text)

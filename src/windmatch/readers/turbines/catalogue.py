@@ -1,4 +1,4 @@
-"""Turbine catalogues: the two that ship, users' tables and WAsP files."""
+"""Turbine catalogues: the two that ship, users' tables, and WAsP, FLORIS and windIO files."""
 
 import math
 from collections.abc import Sequence
@@ -12,8 +12,9 @@ from windmatch.errors import InputError, suggest
 from windmatch.readers.table import Table, column_key, read_table
 from windmatch.readers.text import looks_garbled
 from windmatch.readers.turbines.builtin import builtin_turbines
-from windmatch.readers.turbines.entry import Curve, TurbineEntry
+from windmatch.readers.turbines.entry import TurbineEntry
 from windmatch.readers.turbines.modern import modern_turbines
+from windmatch.readers.turbines.turbine_yaml import is_turbine_yaml, read_turbine_yaml
 from windmatch.readers.turbines.wtg import read_wtg
 
 _SIZES = ("rated_power_kw", "diameter_m", "hub_height_m")
@@ -37,6 +38,8 @@ def list_turbines(catalogues: Sequence[str | Path]) -> list[TurbineEntry]:
             entries = modern_turbines()
         elif catalogue.lower().endswith(".wtg"):
             entries = read_wtg(Path(catalogue))
+        elif is_turbine_yaml(catalogue):
+            entries = [read_turbine_yaml(Path(catalogue))]
         else:
             entries = _read_catalogue_table(Path(catalogue))
         for entry in entries:
@@ -92,27 +95,6 @@ def _low_enough(entries: Sequence[TurbineEntry], names: Sequence[str], max_tip_h
                 f"{label} reaches {lowest:g} m, above turbines.max_tip_height_m. Raise that, or choose other turbines."
             )
     return [entry for entry in entries if entry.tip_height_m <= max_tip_height_m]
-
-
-def read_curve(path: Path, rated_power_kw: float) -> Curve:
-    """A table of speed_ms, power_kw and optionally ct."""
-    table = read_table(path, ["speed_ms", "power_kw"])
-    speed, power = table.numbers("speed_ms"), table.numbers("power_kw")
-    table.require((speed >= 0) & (speed <= 100), "speed_ms", "must be from 0 to 100 m/s")
-    table.require(power >= -0.05 * rated_power_kw, "power_kw", "a turbine cannot draw that much")
-    ct = None
-    if not np.isnan(table.numbers("ct", optional=True)).all():
-        ct = table.numbers("ct")
-        table.require((ct >= 0) & (ct <= 2), "ct", "must be from 0 to 2")
-    if np.unique(speed).size < 2:
-        raise InputError(f"{path}: a curve needs at least two speeds. Add rows.")
-    if not 0.5 <= power.max() / rated_power_kw <= 1.5:
-        raise InputError(
-            f"{path}: peaks at {power.max():g} kW, but the turbine is rated {rated_power_kw:g} kW. Give both in kW."
-        )
-    # Stable, because a speed may be repeated to draw a step.
-    order = np.argsort(speed, kind="stable") if speed[0] < speed[-1] else np.argsort(-speed, kind="stable")[::-1]
-    return Curve(speed[order], np.maximum(power[order], 0), None if ct is None else ct[order])
 
 
 def _read_catalogue_table(path: Path) -> list[TurbineEntry]:
@@ -190,7 +172,7 @@ def _curve_path(table: Table, row: int, cell: str) -> Path | None:
 
 def _drivetrain(table: Table, row: int) -> str | None:
     column = table.find("drivetrain")
-    cell = "" if column is None else table.rows[row][column]
+    cell = "" if column is None else table.row(row)[column]
     if cell and column_key(cell) not in _DRIVETRAIN_SPELLINGS:
         raise table.error(row, f"'{cell}' is not a drivetrain. {suggest(cell, _DRIVETRAINS)}")
     return _DRIVETRAIN_SPELLINGS.get(column_key(cell))

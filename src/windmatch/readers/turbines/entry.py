@@ -9,12 +9,13 @@ from windmatch.config.turbines import BUILTIN
 
 
 class Curve(NamedTuple):
-    """Speed in m/s and power in kW: linear between rows, stopped outside them."""
+    """Speed in m/s and power in kW: linear between rows, stopped outside them. `notes` are doubts and choices."""
 
     speed: Floats
     power: Floats
     ct: Floats | None = None
     air_density: float = 1.225
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ _RATING_MATCHES_CURVE_WITHIN = 0.05
 
 
 def read_wtg(path: Path) -> list[TurbineEntry]:
-    """The turbine at each suggested hub height, with the table nearest to standard air density.
+    """The turbine at each suggested hub height, with its most powerful mode at the density nearest to standard.
 
     The model is named after the file. Its rating is the one in its description, else the curve's peak.
     """
@@ -24,7 +24,7 @@ def read_wtg(path: Path) -> list[TurbineEntry]:
         tables = root.findall(".//{*}PerformanceTable")
         if not tables:
             raise ValueError("it has no PerformanceTable")
-        curve = _curve(min(tables, key=lambda table: abs(_air_density(table) - 1.225)))
+        curve = _normal_mode(tables, path)
         diameter = float(root.attrib["RotorDiameter"])
         heights = sorted({float(height.text or "") for height in root.findall(".//{*}SuggestedHeights/{*}Height")})
     except (ElementTree.ParseError, KeyError, ValueError) as error:
@@ -40,6 +40,16 @@ def read_wtg(path: Path) -> list[TurbineEntry]:
         TurbineEntry(name_at_height(path.stem, h), path.stem, rating, diameter, h, str(path), curve, catalogue=path)
         for h in heights
     ]
+
+
+def _normal_mode(tables: list[ElementTree.Element], path: Path) -> Curve:
+    nearest = min(abs(_air_density(table) - 1.225) for table in tables)
+    modes = [(table, _curve(table)) for table in tables if abs(_air_density(table) - 1.225) <= nearest + 1e-4]
+    table, curve = max(modes, key=lambda mode: np.interp(np.arange(3, 20), mode[1].speed, mode[1].power, 0, 0).sum())
+    name = (table.findtext("{*}Comments") or "").strip()[:60] or f"table {tables.index(table) + 1}"
+    return curve._replace(
+        notes=(f"{path.name} holds {len(modes)} modes. The most powerful is used: {name}.",) * (len(modes) > 1)
+    )
 
 
 def _air_density(table: ElementTree.Element) -> float:

@@ -11,7 +11,7 @@ from windmatch.studies.spreadsheet import as_table
 def layout_table(farm: xr.Dataset) -> pd.DataFrame:
     """A table that can be given back as a `layout`, with longitude and latitude where they are known."""
     table = as_table(farm, ["x", "y", "turbine", "rated_power", "diameter", "hub_height", "turbine_aep"])
-    return table.assign(**{name: farm[name].values for name in ("longitude", "latitude") if name in farm})
+    return table.assign(**{name: farm[name].values for name in ("longitude", "latitude", "turbine_id") if name in farm})
 
 
 def layout_geojson(farm: xr.Dataset) -> str:

@@ -13,6 +13,7 @@ from shapely.plotting import patch_from_polygon
 from windmatch.config.farms import LandShape
 from windmatch.physics.farms.land import Land
 from windmatch.report import style
+from windmatch.studies.farms.ground import local_xy
 
 
 def _plan_view(width_m: float, height_m: float) -> tuple[Figure, Axes]:
@@ -30,7 +31,7 @@ def _draw_land(axes: Axes, land: shapely.Geometry, fill: str = "#eeeeee") -> Non
 
 
 def plot_layout(farm: xr.Dataset, _: xr.Dataset) -> Figure:
-    x, y, energy = farm["x"].values, farm["y"].values, farm["turbine_aep"].values / 1000
+    (x, y), energy = local_xy(farm), farm["turbine_aep"].values / 1000
     land = shapely.from_wkt(farm["land"].item()) if "land" in farm else None
     west, south, east, north = shapely.total_bounds([land, shapely.multipoints(np.column_stack([x, y]))])
     figure, axes = _plan_view(east - west, north - south)
@@ -60,7 +61,8 @@ def plot_wake_field(farm: xr.Dataset, assessment: xr.Dataset) -> Figure:
     image = axes.imshow(assessment["field_speed"], origin="lower", extent=(x[0], x[-1], y[0], y[-1]), cmap="cividis")
     rotor = np.outer([-0.5, 0.5], farm["diameter"])
     across = np.cos(np.radians(bearing)), -np.sin(np.radians(bearing))
-    axes.plot(farm["x"].values + rotor * across[0], farm["y"].values + rotor * across[1], color="black", linewidth=1.5)
+    east, north = local_xy(farm)
+    axes.plot(east + rotor * across[0], north + rotor * across[1], color="black", linewidth=1.5)
     axes.set_title(f"Wind from {bearing:g}°, at {assessment['field_height'].item():.0f} m")
     figure.colorbar(image, label="Wind speed (m/s)", shrink=0.8)
     return figure

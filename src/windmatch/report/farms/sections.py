@@ -43,6 +43,7 @@ def farm_section(name: str, folder: Folder) -> Section:
         "Each turbine",
         {
             "Number": (np.arange(farm.sizes["position"]) + 1, ".0f"),
+            **({"Name": (farm["turbine_id"], "")} if "turbine_id" in farm else {}),
             "Turbine": (farm["turbine"], ""),
             "East (m)": (farm["x"], ",.0f"),
             "North (m)": (farm["y"], ",.0f"),

@@ -12,7 +12,8 @@ from windmatch.config.farms import Farm
 from windmatch.metadata import is_synthetic
 from windmatch.physics.profile import speed_over_rotor
 from windmatch.physics.turbines.power_curve import SPEED_GRID, STANDARD_AIR_DENSITY, at_air_density
-from windmatch.readers.farms.land import local_frame
+from windmatch.readers.geography.frames import local_frame
+from windmatch.studies.farms.ground import local_xy
 from windmatch.studies.sites.engine_wind import site_air
 
 _SPEED_STEP_MS = 0.5
@@ -25,7 +26,7 @@ def windio_text(name: str, farm: xr.Dataset, climate: xr.Dataset, turbines: xr.D
     used, kind = np.unique(farm["turbine"], return_inverse=True)
     density_ratio = climate.attrs["air_density"] / STANDARD_AIR_DENSITY
     types = [_turbine(turbines.sel(turbine=one), density_ratio) for one in used]
-    coordinates: dict[str, Any] = {"x": farm["x"].values.tolist(), "y": farm["y"].values.tolist()}
+    coordinates: dict[str, Any] = dict(zip("xy", np.array(local_xy(farm)).tolist(), strict=True))
     if "origin_longitude" in farm.attrs:
         coordinates["crs"] = local_frame([farm.attrs["origin_longitude"], farm.attrs["origin_latitude"]]).srs
     plant: dict[str, Any]
@@ -82,7 +83,7 @@ def _land(farm: xr.Dataset) -> dict[str, Any]:
     if "land" in farm:
         land = shapely.from_wkt(farm["land"].item())
     else:
-        land = shapely.multipoints(np.column_stack([farm["x"], farm["y"]])).convex_hull.buffer(
+        land = shapely.multipoints(np.column_stack(local_xy(farm))).convex_hull.buffer(
             farm["diameter"].max().item() / 2, 2
         )
     parcels = [part for part in shapely.get_parts(land) if part.geom_type == "Polygon"]

@@ -1,12 +1,15 @@
 """Plots of one market (Chowdhury et al. 2016, figures 2, 3 and 12)."""
 
 from itertools import combinations
+from typing import Any
 
 import numpy as np
 import xarray as xr
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
 from windmatch.arrays import Floats
 from windmatch.report import style
@@ -37,23 +40,36 @@ def plot_resource(resource: xr.Dataset) -> Figure:
     figure = Figure(figsize=(style.WIDTH_IN * 1.25, 6.6), layout="constrained")
     panels = figure.subplot_mosaic([["original", "read"], ["histogram", "histogram"]], height_ratios=[3, 2])
     speed, aspect = north_up(resource["speed"].values, resource)
+    scale: dict[str, Any] = {"vmin": np.nanmin(speed), "vmax": np.nanmax(speed), "aspect": aspect}
+    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.8}
     if "colour" in resource:
-        edges = np.append(resource["lower"], resource["upper"][-1])
-        scale = {
-            "cmap": ListedColormap(resource["colour"].values / 255),
-            "norm": BoundaryNorm(edges, edges.size - 1),
-        }
         panels["original"].imshow(resource["original"].values, aspect=aspect)
+        edges = np.append(resource["lower"], resource["upper"][-1])
+        legend = ScalarMappable(BoundaryNorm(edges, edges.size - 1), ListedColormap(resource["colour"].values / 255))
+        label = "Its legend, as taken (m/s): does it agree?"
+        figure.colorbar(legend, ax=panels["original"], label=label, ticks=MaxNLocator(8), **bar).minorticks_off()
     else:
-        scale = {"vmin": np.nanmin(speed), "vmax": np.nanmax(speed)}
-        panels["original"].imshow(north_up(resource["original"].values, resource)[0], aspect=aspect, **scale)  # type: ignore[arg-type]
-    image = panels["read"].imshow(speed, aspect=aspect, interpolation="nearest", **scale)  # type: ignore[arg-type]
-    figure.colorbar(image, label="Mean wind speed (m/s)", shrink=0.8)
+        image = panels["original"].imshow(north_up(resource["original"].values, resource)[0], **scale)
+        figure.colorbar(image, label="Before any polygon (m/s)", **bar)
+    # In colours of its own, since the map's would look right even with the legend upside down.
+    figure.colorbar(
+        panels["read"].imshow(speed, interpolation="nearest", **scale), label="Mean wind speed (m/s)", **bar
+    )
+    _write_speeds(panels["read"], speed)
     for name, title in (("original", "Original"), ("read", "As read")):
         panels[name].set_title(title)
         panels[name].set_axis_off()
     _histogram(panels["histogram"], resource)
     return figure
+
+
+def _write_speeds(axes: Axes, speed: Floats) -> None:
+    rows, columns = np.nonzero(np.isfinite(speed))
+    for row in np.linspace(rows.min(), rows.max(), 9)[1::2].astype(int):
+        for column in np.linspace(columns.min(), columns.max(), 11)[1::2].astype(int):
+            if np.isfinite(speed[row, column]):
+                box = {"facecolor": "white", "alpha": 0.75, "pad": 1, "linewidth": 0}
+                axes.text(column, row, f"{speed[row, column]:.1f}", ha="center", va="center", fontsize=8, bbox=box)
 
 
 def _histogram(axes: Axes, resource: xr.Dataset) -> None:

@@ -50,6 +50,7 @@ def shear_section(name: str, folder: Folder) -> Section:
             "reu_against_hub": "Rotor-equivalent wind against the wind at the hub.",
             "reu_spread": "The spread of rotor-equivalent wind.",
             "seasons": "Rotor-equivalent wind by season.",
+            "cleaning": "The wind in time, as read and as used, and what was removed.",
         },
     }
     tables = {"Power": [overall], "Wind at the first point": [_point_table(points)]}

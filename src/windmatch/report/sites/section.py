@@ -17,6 +17,7 @@ def site_section(name: str, folder: Folder) -> Section:
                 f", and the sector round {frequency.argmax() * 360 / SECTORS:.0f}° has {frequency.max():.0%} of it"
             )
     findings, items = [f"{finding}."], [folder.picture("rose", "Where the wind comes from, and how fast it blows.")]
+    items.append(folder.picture("cleaning", "The wind in time, as read and as used, and what was removed."))
     if folder.has("records.nc"):
         speed = folder.open("records.nc", ["speed"])["speed"].dropna("time")
         first, last = np.datetime_as_string(speed["time"].values[[0, -1]], "D")

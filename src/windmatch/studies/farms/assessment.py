@@ -10,10 +10,12 @@ from windmatch.arrays import Floats, Ints
 from windmatch.caveat import Caveat
 from windmatch.config.farms import Farm
 from windmatch.metadata import describe, variable, warn
+from windmatch.physics.sites.coverage import seconds_covered
 from windmatch.physics.sites.distribution import DIRECTIONS, bin_speeds, bin_winds
 from windmatch.physics.wake.farm_model import FarmModel, Fleet, Layout
 from windmatch.physics.wake.solver import PROBE
 from windmatch.physics.wind import Wind
+from windmatch.studies.farms.ground import local_xy
 from windmatch.studies.sites.engine_wind import site_air, site_wind
 
 FEWEST_YEARS = 3
@@ -30,7 +32,7 @@ def assess_farm(
     model = FarmModel.of(
         turbines.sel(turbine=names), site_wind(climate, farm.integration), site_air(climate), farm.wake
     )
-    layout = Layout(result["x"].values, result["y"].values, kind)
+    layout = Layout(*local_xy(result), kind)
     gross, net = result["gross_aep"].item(), result["aep"].item()
     after_wakes = net / (1 - result["other_loss"].item())
     steps = {"gross": gross, "wakes": after_wakes - gross, "other losses": net - after_wakes, "net": net}
@@ -82,15 +84,21 @@ def _yearly_power(
 ) -> tuple[list[int], list[float]]:
     year, years = complete_years(records)
     nodes, power = climate["speed"].values, []
+    covered = seconds_covered(records["time"].values.astype("datetime64[s]").astype(float))
     own_directions = "sector" in climate.dims
     for number in years if len(years) >= FEWEST_YEARS else []:
         chosen = (year == number) & np.isfinite(records["speed"].values)
         speed = records["speed"].values[chosen]
         if own_directions:
-            direction, counts = DIRECTIONS, bin_winds(records["direction"].values[chosen], speed, nodes)
+            direction, counts = (
+                DIRECTIONS,
+                bin_winds(records["direction"].values[chosen], speed, nodes, covered[chosen]),
+            )
         else:
             direction = climate["direction"].values
-            counts = climate["probability"].values.sum(axis=1, keepdims=True) * bin_speeds(speed, nodes)
+            counts = climate["probability"].values.sum(axis=1, keepdims=True) * bin_speeds(
+                speed, nodes, weight=covered[chosen]
+            )
         power.append(
             float(model.with_wind(Wind.from_grid(direction, nodes, counts / counts.sum())).power(layout).sum())
         )

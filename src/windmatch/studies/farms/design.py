@@ -70,7 +70,7 @@ def study_farm(
         caveats.append(Caveat("cost", "over the cap", f"{over}."))
     if np.isfinite(cap):
         result["max_coe"] = variable((), cap, "USD/kWh", "cap on the cost of energy")
-    record_ground(result, ground)
+    record_ground(result, ground, farm.optimiser.method == "none")
     if len(candidates) > 1:
         result.update(compared_types(candidates, turbines, annual_cost, cost))
     used = turbines.isel(turbine=np.unique(layout.kind))

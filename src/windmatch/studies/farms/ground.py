@@ -1,4 +1,4 @@
-"""A farm's land and given layout, in metres about one origin."""
+"""A farm's land and given layout, in metres about one origin and with true north."""
 
 from typing import NamedTuple
 
@@ -6,97 +6,180 @@ import numpy as np
 import shapely
 import xarray as xr
 
+from windmatch import limits
+from windmatch.arrays import Floats
 from windmatch.caveat import Caveat
-from windmatch.config.farms import Farm
+from windmatch.config.farms import Boundary, Exclusion, Farm
 from windmatch.errors import InputError
 from windmatch.metadata import variable
 from windmatch.physics.farms.land import Land
 from windmatch.physics.wake.farm_model import Layout
-from windmatch.readers.farms.land import FarmPolygons, middle_of, read_farm_polygons, to_degrees, to_metres
-from windmatch.readers.farms.layout import Positions, read_layout
+from windmatch.readers.farms.frame import Frame, is_far_from_zero, middle_of, with_crs
+from windmatch.readers.farms.layout import Positions, Type, read_layout
+from windmatch.readers.geography.frames import earthly_crs, metres_per_unit, moved
+from windmatch.readers.geography.places import Places
+from windmatch.readers.geography.shapes import Shapes, read_exclusions, read_polygons
+from windmatch.readers.geography.vector import LONGITUDE_LATITUDE
 
 _FAR_FROM_SITE_M = 50_000
 # No farm reaches this far from its origin, so such positions are a mistake.
 _FARTHEST_M = 1_000_000
+# Chords cut a buffer's arcs by up to this share of its radius, so it is drawn that much larger.
+_QUARTER_SEGMENTS, _CHORD = 8, 1 / np.cos(np.pi / 32 * 1.5)
 
 
 class FarmGround(NamedTuple):
-    """`origin` is the longitude and latitude of (0, 0), if that is known."""
-
     land: Land | None
     given: Layout | None
-    origin: tuple[float, float] | None
+    ids: list[str] | None
+    frame: Frame
     caveats: list[Caveat]
 
 
+def types_of(turbines: xr.Dataset) -> dict[str, Type]:
+    columns = (turbines[name].values for name in ("turbine", "model", "hub_height"))
+    return {name: Type(model, height) for name, model, height in zip(*columns, strict=True)}
+
+
 def farm_ground(farm: Farm, climate: xr.Dataset, turbines: xr.Dataset) -> FarmGround:
+    positions = read_layout(farm.layout, types_of(turbines)) if farm.layout else None
+    if positions:
+        farm.check_layout(positions.places.rows, positions.turbine is not None, turbines.sizes["turbine"])
+    outline = read_polygons(farm.boundary.file, farm.boundary.layer) if farm.boundary and farm.boundary.file else None
+    layers = [(one, read_exclusions(one.file, one.layer)) for one in farm.excluded()]
+    frame, caveats = _frame(farm, climate, outline, [shapes for _, shapes in layers], positions)
+    land = _land(farm.boundary, outline, frame) if farm.boundary else None
+    caveats += [
+        caveat
+        for shapes in (outline, *(shapes for _, shapes in layers))
+        if shapes
+        for caveat in shapes.caveats("layout")
+    ]
+    if land and layers:
+        excluded = [_excluded(one, shapes, frame, land, caveats) for one, shapes in layers]
+        land = land.without(shapely.union_all(excluded)) if not shapely.is_empty(excluded).all() else land
+    if positions is None:
+        return FarmGround(land, None, None, frame, caveats)
+    x, y = local_points(positions.places, farm, frame).T
+    kind = (
+        turbines.indexes["turbine"].get_indexer(positions.turbine) if positions.turbine else np.zeros(x.size, np.int64)
+    )
+    return FarmGround(land, Layout(x, y, kind), positions.ids, frame, caveats)
+
+
+def _frame(
+    farm: Farm, climate: xr.Dataset, outline: Shapes | None, layers: list[Shapes], positions: Positions | None
+) -> tuple[Frame, list[Caveat]]:
+    """The origin is the farm's own, else its boundary's middle, its site's place, or its layout's middle."""
+    crs, caveats = earthly_crs(farm.crs), []
     station = (climate.attrs["longitude"], climate.attrs["latitude"]) if "latitude" in climate.attrs else None
     stated = station if climate.attrs.get("place_stated") else None
-    positions = None
-    if farm.layout is not None:
-        positions = read_layout(
-            farm.layout, dict(zip(turbines["turbine"].values, turbines["model"].values, strict=True))
-        )
-        farm.check_layout(positions.rows, positions.turbine is not None, turbines.sizes["turbine"])
-    centre = stated if farm.boundary else None
-    if centre is None and positions and positions.metres is None and positions.degrees is not None:
-        centre = middle_of(positions.degrees)
-    polygons = read_farm_polygons(farm, station, centre)
-    land, origin, caveats = _land(farm, polygons), polygons.origin, polygons.caveats
-    if origin and stated and (apart := np.hypot(*to_metres(np.array([stated]), origin)[0])) > _FAR_FROM_SITE_M:
-        text = f"The farm is {apart / 1000:,.0f} km from its site's lat and lon. Check both."
-        caveats.append(Caveat("energy", "far from its site", text))
-    return FarmGround(land, positions and _layout(farm, positions, origin, turbines), origin, caveats)
+    origin, implied = (farm.origin.lon, farm.origin.lat) if farm.origin else None, None
+    if outline is not None:
+        outline = with_crs(outline, crs, str(farm.boundary and farm.boundary.file))
+        implied = outline.crs if outline.crs and outline.crs.is_projected else None
+        origin = origin or (middle_of(outline) if outline.crs else None)
+    elif origin is None and farm.boundary and stated:
+        origin = stated
+    elif origin is None and positions and (crs or positions.places.plane is None):
+        places = positions.places
+        origin = middle_of(with_crs(places.on_earth or places.plane or Shapes([], None), crs, places.path))
+    is_own_plane = outline is not None and is_far_from_zero(outline)
+    if (
+        origin is None
+        and station
+        and not is_own_plane
+        and (crs or any(shapes.crs and shapes.parts for shapes in layers))
+    ):
+        origin = station
+        text = f"The farm has no `origin`, so its land is centred on the station, at {station[1]}° N {station[0]}° E."
+        caveats.append(Caveat("layout", "origin assumed", text))
+    if origin is None and crs:
+        raise InputError("crs: nothing says where in it the farm lies. Give its `origin`, or a boundary `file`.")
+    frame = Frame(origin, crs, implied)
+    if frame.local and stated:
+        apart = np.hypot(*moved(np.array([stated]), LONGITUDE_LATITUDE, frame.local)[0])
+        if apart > _FAR_FROM_SITE_M:
+            text = f"The farm is {apart / 1000:,.0f} km from its site's lat and lon. Check both."
+            caveats.append(Caveat("energy", "far from its site", text))
+    return frame, caveats
 
 
-def _layout(farm: Farm, positions: Positions, origin: tuple[float, float] | None, turbines: xr.Dataset) -> Layout:
-    """Where the boundary's file sets the origin, degrees come first: a table's metres may be about another."""
-    metres, names = positions.metres, positions.turbine
-    origin_from_file = farm.origin is None and farm.boundary and farm.boundary.file
-    if origin and positions.degrees is not None and (metres is None or origin_from_file):
-        metres = to_metres(positions.degrees, origin)
-        if (far := np.hypot(*metres.T)).max() > _FARTHEST_M:
-            raise InputError(
-                f"{farm.layout}: turbine {far.argmax() + 1} is {far.max() / 1000:,.0f} km from the farm's origin. "
-                "Check that longitude and latitude are not swapped, and that western longitudes are negative."
-            )
-    if metres is None:
+def _land(boundary: Boundary, outline: Shapes | None, frame: Frame) -> Land:
+    if box := boundary.rectangle:
+        return Land.rectangle(box.length_m, box.breadth_m, box.orientation_deg)
+    if outline is None:
+        return Land.circle(boundary.radius_m or 0)
+    outer, inner = shapely.STRtree(outline.parts).query(outline.parts, "contains_properly")
+    if (outer != inner).any():
         raise InputError(
-            f"{farm.layout}: is in longitude and latitude, but the boundary is not placed on Earth. "
-            "Give the farm an `origin`."
+            f"{boundary.file}: one polygon lies inside another. If it is a hole, move it to the farm's `exclusions`; "
+            "if not, remove it."
         )
-    kind = turbines.indexes["turbine"].get_indexer(names) if names else np.zeros(positions.rows, np.int64)
-    return Layout(metres[:, 0], metres[:, 1], kind)
-
-
-def _land(farm: Farm, polygons: FarmPolygons) -> Land | None:
-    if farm.boundary is None:
-        return None
-    if box := farm.boundary.rectangle:
-        land = Land.rectangle(box.length_m, box.breadth_m, box.orientation_deg)
-    else:
-        land = Land.circle(farm.boundary.radius_m) if farm.boundary.radius_m else Land(polygons.boundary)
-    if polygons.exclusions is None:
-        return land
-    if not land.shape.intersects(polygons.exclusions):
-        polygons.caveats.append(
-            Caveat(
-                "layout",
-                "exclusions miss",
-                "None of the exclusions touches the land. Check that both use the same coordinates.",
-            )
+    shape = frame.known(outline, str(boundary.file)).union(frame.local)
+    if shapely.get_num_coordinates(shape) > limits.BOUNDARY_VERTICES:
+        raise InputError(
+            f"{boundary.file}: has more than the limit of {limits.BOUNDARY_VERTICES:,} corners. Simplify it."
         )
-        return land
-    return land.without(polygons.exclusions)
+    return Land(shape)
 
 
-def record_ground(result: xr.Dataset, ground: FarmGround) -> None:
+def _excluded(one: Exclusion, shapes: Shapes, frame: Frame, land: Land, caveats: list[Caveat]) -> shapely.Geometry:
+    if not one.setback_m and (shapely.get_dimensions(shapes.parts) < 2).any():
+        raise InputError(
+            f"{one.file}: holds lines or points, which have no area. Give the distance to keep from them: "
+            f"{{file: {one.file}, setback_m: ...}}."
+        )
+    parts = np.array(frame.known(shapes, one.file).projected(frame.local), object)
+    near = parts[shapely.STRtree(parts).query(land.shape, "dwithin", one.setback_m)]
+    if shapes.parts and not near.size:
+        text = f"Nothing in {one.file} touches the land. Check that both use the same coordinates."
+        caveats.append(Caveat("layout", "exclusions miss", text))
+    return shapely.union_all(
+        shapely.buffer(near, one.setback_m * _CHORD, quad_segs=_QUARTER_SEGMENTS) if one.setback_m else near
+    )
+
+
+def local_points(places: Places, farm: Farm, frame: Frame) -> Floats:
+    """Of a table with both, the degrees count unless its metres are surely about this farm's origin."""
+    from_file = frame.origin and (frame.crs or (farm.origin is None and farm.boundary and farm.boundary.file))
+    in_degrees = places.plane is None or from_file or (frame.origin and is_far_from_zero(places.plane))
+    shapes = (places.on_earth or places.plane) if in_degrees else places.plane
+    assert shapes is not None
+    points = frame.points(shapes, places.path)
+    if frame.origin and not (far := np.hypot(*points.T)).max() < _FARTHEST_M:
+        raise places.error(
+            int(far.argmax()),
+            f"is {far.max() / 1000:,.0f} km from the farm's origin. Check `crs`, that longitude and latitude are not "
+            "swapped, and that western longitudes are negative.",
+        )
+    return points
+
+
+def local_xy(farm: xr.Dataset) -> tuple[Floats, Floats]:
+    """A result's positions in the frame of its land and its wakes. Under a `crs`, `x` and `y` are in that instead."""
+    x, y = (farm[f"local_{axis}" if f"local_{axis}" in farm else axis].values for axis in "xy")
+    return x, y
+
+
+def record_ground(result: xr.Dataset, ground: FarmGround, as_given: bool) -> None:
+    frame = ground.frame
+    if ground.ids and as_given:
+        result["turbine_id"] = variable("position", ground.ids, "1", "the layout's own name for it")
     if ground.land is not None:
         shape = ground.land.shape
         result["land_area"] = variable((), shape.area / 1e6, "km2", "area on which turbines may stand")
         result["land"] = variable((), shapely.to_wkt(shape, rounding_precision=4), "m", "that land, as well-known text")
-    if ground.origin is not None:
-        longitude, latitude = to_degrees(np.column_stack([result["x"], result["y"]]), ground.origin).T
-        result["longitude"] = variable("position", longitude, "degrees_east", "longitude")
-        result["latitude"] = variable("position", latitude, "degrees_north", "latitude")
-        result.attrs.update(origin_longitude=ground.origin[0], origin_latitude=ground.origin[1])
+    if frame.origin is None or frame.local is None:
+        return
+    points = np.column_stack(local_xy(result))
+    longitude, latitude = moved(points, frame.local, LONGITUDE_LATITUDE).T
+    result["longitude"] = variable("position", longitude, "degrees_east", "longitude")
+    result["latitude"] = variable("position", latitude, "degrees_north", "latitude")
+    result.attrs.update(origin_longitude=frame.origin[0], origin_latitude=frame.origin[1])
+    if frame.crs and frame.crs.is_projected:
+        in_crs, units = moved(points, frame.local, frame.crs), "m" if metres_per_unit(frame.crs) == 1 else "ft"
+        for axis, values, meaning in zip("xy", in_crs.T, ("easting", "northing"), strict=True):
+            result[f"local_{axis}"] = result[axis]
+            result[axis] = variable("position", values, units, f"{meaning} in the farm's crs")
+        result.attrs["crs_wkt"] = frame.crs.to_wkt()

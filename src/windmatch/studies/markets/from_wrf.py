@@ -11,9 +11,10 @@ from windmatch.caveat import Caveat
 from windmatch.config.markets import Resource
 from windmatch.errors import InputError
 from windmatch.metadata import describe, variable, warn
+from windmatch.readers.geography.shapes import read_polygons
+from windmatch.readers.geography.vector import LONGITUDE_LATITUDE
 from windmatch.readers.markets.ground import quadrilateral_area
 from windmatch.readers.markets.resource import FineHistogram, with_field
-from windmatch.readers.polygons import LONGITUDE_LATITUDE, read_polygons
 from windmatch.studies.markets.resource import with_fitted_normal
 
 

@@ -45,6 +45,8 @@ def _read_files(paths: list[Path], settings: Resource) -> xr.Dataset:
             raise InputError("a market is one map or one table; only a raster may come in tiles. Name one file.")
         if tabulated and (settings.region or settings.exclusions):
             raise InputError("a table has no places, so polygons cannot apply. Remove `region` and `exclusions`.")
+        if tabulated and (settings.speed_unit or settings.scale):
+            raise InputError("a table is in m/s. Remove speed_unit and `scale`.")
         if settings.legend is not None:
             return read_map(paths[0], settings, settings.legend)
         if len(paths) == 1 and paths[0].parent == RESOURCES and not tabulated:

@@ -10,9 +10,10 @@ import numpy as np
 import xarray as xr
 
 from windmatch.arrays import Floats
+from windmatch.caveat import Caveat
 from windmatch.config.shear import GRID_POINT, Point, Shear
 from windmatch.errors import InputError
-from windmatch.metadata import describe, variable
+from windmatch.metadata import describe, variable, warn
 from windmatch.physics.shear.integral import Levels
 from windmatch.physics.shear.jets import CEILING_M, find_jets
 from windmatch.physics.shear.rotors import rotor_wind, veer
@@ -67,6 +68,7 @@ def analyse_chunk(
         meaning = "sum and number of speeds at each of the fixed heights, then of the lowest and highest level's height"
         put({"field": variable(("part", "field_height", "cell"), field, "1", meaning)}, None, 0)
     points = sampler.profiles().assign_attrs(source="\n".join(shear.source), extent=sampler.extent)
+    warn(points, *(Caveat("shear", "file mended", note) for header in headers for note in header.notes))
     write_result(describe(points, "Profiles of one chunk of WRF files", shear, synthetic=shear.synthetic), points_path)
 
 

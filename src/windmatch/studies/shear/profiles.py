@@ -1,38 +1,27 @@
 """The profiles at an entry's points, from measured files or from WRF chunks."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 import numpy as np
 import xarray as xr
 
 from windmatch.caveat import Caveat
 from windmatch.config.shear import MAST_POINT, ProfileSource
-from windmatch.errors import InputError, listing
+from windmatch.errors import InputError
 from windmatch.metadata import caveats_of, describe, warn
 from windmatch.readers.shear.profile_form import join_profiles
-from windmatch.readers.shear.profile_netcdf import read_profile_netcdf
-from windmatch.readers.shear.profile_table import read_profile_table
-from windmatch.readers.text import is_netcdf
+from windmatch.studies.shear.measured import measured_profiles
 
 
 def read_profiles(source: ProfileSource) -> xr.Dataset:
     """From CF NetCDF files or tables of one place."""
-    point, parts = next(iter(source.points), MAST_POINT), []
-    for path in map(Path, source.source):
-        part = (read_profile_netcdf if is_netcdf(path) else read_profile_table)(path, source, point)
-        parts += [] if part is None else [part]
-    if not parts:
-        raise InputError(f"{listing(source.source, 2)}: has no time in the period. Check `start` and `end`.")
-    profiles = join_profiles(parts).assign_attrs(source="\n".join(source.source))
-    if repeats := sum(part.sizes["time"] for part in parts) - profiles.sizes["time"]:
-        warn(profiles, Caveat("wind", "repeated times", f"{repeats:,} repeated times are counted once."))
-    return warn(_finished(profiles, source), *(message for part in parts for message in caveats_of(part)))
+    profiles = measured_profiles(source, next(iter(source.points), MAST_POINT))
+    return _finished(profiles.assign_attrs(source="\n".join(source.source)), source)
 
 
 def join_chunks(chunks: Sequence[xr.Dataset], source: ProfileSource) -> xr.Dataset:
     """From the profiles that `analyse_chunk` wrote."""
-    profiles = join_profiles(chunks)
+    profiles = warn(join_profiles(chunks), *(caveat for chunk in chunks for caveat in caveats_of(chunk)))
     outside = profiles["height"].isnull().all("level")
     for name, share in zip(profiles["point"].values, outside.mean("time").values, strict=True):
         if share == 1:

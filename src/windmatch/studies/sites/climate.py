@@ -20,6 +20,7 @@ from windmatch.readers.sites.rose import SectorHistogram, read_rose, read_tab
 from windmatch.readers.sources import find_file, find_files
 from windmatch.studies.sites.engine_wind import height_law
 from windmatch.studies.sites.from_market import mean_speed_at
+from windmatch.studies.sites.weights import record_weights
 
 _STATISTICS = {
     "r2": "R² against the observed histogram by sector and speed",
@@ -148,9 +149,9 @@ def _from_tab(histogram: SectorHistogram, site: Site, path: Path) -> xr.Dataset:
 def _from_records(records: xr.Dataset, site: Site) -> xr.Dataset:
     valid = np.isfinite(records["speed"].values)
     direction, speed = records["direction"].values[valid], records["speed"].values[valid]
-    nodes = fits.speed_nodes(speed.max())
-    kernel, widths = fits.kernel_estimate(direction, speed, nodes)
-    climate = _compared(kernel, fits.bin_winds(direction, speed, nodes) / speed.size, nodes, site)
+    nodes, weight = fits.speed_nodes(speed.max()), record_weights(records)[valid]
+    kernel, widths = fits.kernel_estimate(direction, speed, nodes, weight)
+    climate = _compared(kernel, fits.bin_winds(direction, speed, nodes, weight) / speed.size, nodes, site)
     climate["speed_bandwidth"] = variable((), widths[1], "m s-1", "width of the kernel in speed")
     climate["direction_bandwidth"] = variable((), widths[0], "degree", "width of the kernel in direction")
     climate.attrs.update(
@@ -169,6 +170,12 @@ def _from_records(records: xr.Dataset, site: Site) -> xr.Dataset:
                 "Directions come from the stated rose, with the same distribution of speed in each.",
             )
         )
+    if abs((weighted := weight @ speed / speed.size) - speed.mean()) > 0.005 * weighted:
+        text = (
+            "Records count by the time that they cover, and months alike where all twelve are there. "
+            f"That takes the mean from {speed.mean():.2f} to {weighted:.2f} m/s."
+        )
+        caveats.append(Caveat("wind", "records weighted", text))
     if speed.size < _FEW_RECORDS:
         caveats.append(Caveat("wind", "few records", f"The climate rests on only {speed.size} records."))
     return warn(climate, *caveats)

@@ -6,7 +6,7 @@ from affine import Affine
 from pyproj import CRS, Transformer
 
 from windmatch.errors import InputError
-from windmatch.readers.polygons import LONGITUDE_LATITUDE
+from windmatch.readers.geography.vector import LONGITUDE_LATITUDE
 
 # A coast runs through cells, so a place this near the centre of one with wind takes that wind.
 _NEAR_CELLS = 1.25

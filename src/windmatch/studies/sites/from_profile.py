@@ -8,11 +8,15 @@ import xarray as xr
 from windmatch.arrays import Floats
 from windmatch.config.sites import PROFILE_SITE_HEIGHT_M, SiteRecords
 from windmatch.errors import InputError
+from windmatch.faults import Fault
 from windmatch.metadata import caveats_of, describe, variable, warn
 from windmatch.physics.shear.integral import Levels
 from windmatch.physics.shear.profiles import close_gaps
 from windmatch.readers.series.clock import Clock
-from windmatch.readers.sites.records import records_dataset
+from windmatch.readers.series.columns import DIRECTION, SPEED, Sensor
+from windmatch.readers.series.exclusions import check_sensors, excluded, read_periods
+from windmatch.readers.series.source import Channel
+from windmatch.studies.sites.sound_records import records_dataset
 from windmatch.studies.sites.wind_records import with_coverage
 
 _TOP_M = 400
@@ -39,7 +43,14 @@ def profile_records(profiles: xr.Dataset, site: SiteRecords) -> xr.Dataset:
     nearest = np.nan_to_num(np.abs(height - height_m) + 0 * bearing, nan=np.inf).argmin(axis=0, keepdims=True)
     direction = np.degrees(np.where(np.isnan(between), np.take_along_axis(bearing, nearest, axis=0)[0], between)) % 360
     missing = Counter(speed_missing=int(np.isnan(reference_speed).sum()))
-    records = records_dataset(point["time"].values, reference_speed, direction, missing)
+    check_sensors(periods := read_periods(site), [])
+    channels = [
+        Channel(
+            values, Fault.EXCLUDED * excluded(periods, Sensor(0, name, name, None, None, None), point["time"].values)
+        )
+        for name, values in ((SPEED, reference_speed), (DIRECTION, direction))
+    ]
+    records = records_dataset(point["time"].values, channels[0], channels[1], missing)
 
     known = np.where(np.isfinite(speed), height, np.nan)[:, np.isfinite(reference_speed)]
     lowest, highest = (

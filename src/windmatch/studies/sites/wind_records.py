@@ -8,10 +8,12 @@ import xarray as xr
 
 from windmatch.caveat import Caveat
 from windmatch.config.sites import NDAWN_HEIGHT_M, SiteRecords
-from windmatch.errors import InputError
+from windmatch.errors import InputError, listing
 from windmatch.metadata import NO_DIRECTION, describe, variable, warn
-from windmatch.readers.sites.records import read_records
+from windmatch.physics.sites.coverage import seconds_covered
+from windmatch.readers.sites.records import read_mast
 from windmatch.readers.sources import find_files
+from windmatch.studies.sites.sound_records import sound_records
 
 SEASONS = {
     "DJF": "December to February",
@@ -31,16 +33,23 @@ def read_site(settings: SiteRecords) -> xr.Dataset:
         raise InputError(
             "only a site with a `source` has records to read. Downloads and profiles go through the workflow."
         )
-    return with_coverage(read_records(paths, settings, settings.height_m or NDAWN_HEIGHT_M), settings)
+    height_m = settings.height_m or NDAWN_HEIGHT_M
+    mast = read_mast(paths, settings, height_m)
+    records = sound_records(mast, settings, listing(paths, 2), height_m)
+    records.attrs.update(mast.sources[0].place, source="\n".join(map(str, paths)), height_m=height_m)
+    records.attrs["clock_offset_h"] = float(mast.sources[0].clock.offset_h[0])
+    return with_coverage(warn(records, *mast.caveats), settings)
 
 
 def with_coverage(records: xr.Dataset, settings: SiteRecords) -> xr.Dataset:
     """Finish a site's records with the days that they cover in each season."""
     step = np.nan_to_num(records["time_step"].item())
-    season = records["time"].dt.season.values[np.isfinite(records["speed"].values)]
-    counts = np.array([np.count_nonzero(season == name) for name in SEASONS])
+    known, time = np.isfinite(records["speed"].values), records["time"].values
+    season = (time.astype("datetime64[M]").astype(int)[known] + 1) % 12 // 3
+    covered = seconds_covered(time.astype("datetime64[s]").astype(float)) if time.size > 1 else np.zeros(1)
+    seconds = np.bincount(season, covered[known], len(SEASONS))
     # A yearly mean covers all seasons alike, whichever one its stamp is in.
-    days = (counts if step < 100 * _DAY_S else np.full(4, counts.mean())) * step / _DAY_S
+    days = (seconds if step < 100 * _DAY_S else np.full(4, seconds.mean())) / _DAY_S
     records.coords["season"] = variable("season", list(SEASONS), "1", "season, by its months' initials")
     records["days_covered"] = variable("season", days, "d", "time for which there is a speed")
     return warn(describe(records, "Wind records", settings, synthetic=settings.synthetic), *_caveats(records, step))

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,8 @@ from windmatch.physics.turbines import csm, wtdcs
 from windmatch.physics.turbines import power_curve as curves
 from windmatch.physics.turbines.thrust import estimate_thrust
 from windmatch.readers.turbines.builtin import builtin_turbines
-from windmatch.readers.turbines.catalogue import list_turbines, read_curve, select_turbines
+from windmatch.readers.turbines.catalogue import list_turbines, select_turbines
+from windmatch.readers.turbines.curve import curve_of
 from windmatch.readers.turbines.entry import Curve, TurbineEntry
 from windmatch.studies.turbines.caveats import turbine_caveats
 
@@ -38,6 +38,7 @@ _VARIABLES = {
     "ct": ("speed", "1", "thrust coefficient at 1.225 kg m-3"),
     "origin": ("", "1", "where the turbine's figures come from"),
     "curve_generalised": ("", "1", "the power curve is the generalised shape"),
+    "curve_note": ("", "1", "what was chosen or doubted in reading its curve"),
     "curve_generic": ("", "1", "the power curve follows from rating and diameter alone"),
     "passes_betz": ("", "1", "the power curve passes the Betz limit; a generalised one is held to it"),
     "thrust_estimated": ("", "1", "thrust is estimated from the power curve"),
@@ -106,7 +107,7 @@ def _sizes(entry: TurbineEntry) -> dict[str, Any]:
 
 
 def _curves(entry: TurbineEntry, kind: str) -> dict[str, Any]:
-    curve = read_curve(entry.curve, entry.rated_power_kw) if isinstance(entry.curve, Path) else entry.curve
+    curve = curve_of(entry)
     generic = curve is None and entry.rated_speed_ms is None
     if generic:
         curve = _generic_curve(entry)
@@ -128,6 +129,7 @@ def _curves(entry: TurbineEntry, kind: str) -> dict[str, Any]:
         "power": power,
         "ct": estimate_thrust(power, entry.diameter_m) if ct is None else ct,
         "curve_generalised": generalised,
+        "curve_note": " ".join(curve.notes) if curve else "",
         "curve_generic": generic,
         "passes_betz": passes_betz,
         "thrust_estimated": ct is None,

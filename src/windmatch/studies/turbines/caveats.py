@@ -42,7 +42,8 @@ _CSM_RANGE = Caveat(
 
 
 def energy_caveats(turbines: xr.Dataset) -> list[Caveat]:
-    return _flagged(turbines, _ENERGY)
+    notes = dict.fromkeys(turbines["curve_note"].values) if "curve_note" in turbines else {}
+    return [*(Caveat("turbines", "curve as read", str(note)) for note in notes if note), *_flagged(turbines, _ENERGY)]
 
 
 def turbine_caveats(turbines: xr.Dataset, cost: Cost) -> list[Caveat]:

@@ -1,11 +1,12 @@
 """Jobs that design farms and study shapes of land."""
 
+from pathlib import Path
 from typing import Any
 
 from windmatch.config.farms import Farm, FarmBase, OtherFarm, ShapeFarm
 from windmatch.errors import InputError
-from windmatch.readers.farms.layout import read_layout
-from windmatch.readers.sources import find_file, find_files
+from windmatch.readers.geography.point_table import read_point_table
+from windmatch.readers.sources import find_file, find_files, is_vector, sidecars
 from windmatch.workflow.plan import Job, Plan
 from windmatch.workflow.plans.turbines import Pools, pricing_links
 
@@ -30,10 +31,7 @@ def plan_farms(plan: Plan, pools: Pools) -> None:
         }
         optimised = farm.optimiser.method != "none"
         work = optimised * farm.optimiser.effort * max(count / 50, 1) ** 2
-        on_earth = (
-            bool(farm.origin) or in_degrees or any(file.lower().endswith((".geojson", ".json")) for file in files)
-        )
-        on_earth |= bool(farm.boundary and not farm.boundary.file and plan.config.sites[farm.site].lat is not None)
+        on_earth = in_degrees or _is_on_earth(farm, plan.config.sites[farm.site].lat is not None)
         then = ["farm_assessment", "farm_export", "plot_farm"]
         then += ["plot_convergence"] * optimised + ["farm_geojson"] * on_earth
         plan.add("farm", name, Job(settings, files, links, work), then)
@@ -62,24 +60,43 @@ def _beyond_the_pool(farm: FarmBase, pools: Pools) -> dict[str, Any]:
 
 
 def _with_files(farm: Farm, key: str) -> tuple[Farm, list[str]]:
-    layout = farm.layout and find_file(farm.layout, f"{key}.layout")
-    exclusions, boundary, outline = find_files(farm.exclusions or [], f"{key}.exclusions"), farm.boundary, None
+    layout, boundary = farm.layout and find_file(farm.layout, f"{key}.layout"), farm.boundary
     if boundary and boundary.file:
-        outline = find_file(boundary.file, f"{key}.boundary.file")
-        boundary = boundary.model_copy(update={"file": outline})
+        boundary = boundary.model_copy(update={"file": find_file(boundary.file, f"{key}.boundary.file")})
+    exclusions = [
+        one.model_copy(update={"file": file})
+        for one in farm.excluded()
+        for file in find_files(one.file, f"{key}.exclusions")
+    ]
     found = farm.model_copy(update={"layout": layout, "exclusions": exclusions or None, "boundary": boundary})
-    return found, [file for file in (layout, outline, *exclusions) if file]
+    files = [file for file in (layout, boundary and boundary.file, *(one.file for one in exclusions)) if file]
+    return found, [*files, *(beside for file in files if is_vector(file) for beside in sidecars(file))]
+
+
+def _is_on_earth(farm: Farm, site_is_placed: bool) -> bool:
+    def states_its_frame(file: str) -> bool:
+        if is_vector(file):
+            return not file.lower().endswith(".shp") or Path(file).with_suffix(".prj").exists()
+        return read_point_table(file).plane is None
+
+    outline = farm.boundary and farm.boundary.file
+    if farm.origin or farm.crs or (farm.boundary and not outline and site_is_placed):
+        return True
+    return states_its_frame(outline) if outline else False
 
 
 def _check_layout(farm: Farm, pools: Pools, key: str) -> tuple[list[str] | None, int, bool]:
     """The turbines that the farm needs, how many it has, and whether its layout is in degrees alone."""
     if farm.layout is None:
         return farm.turbines, farm.count or 0, False
+    # It brings shapely and pyproj, which planning should not always pay for.
+    from windmatch.readers.farms.layout import Type, read_layout
+
     allowed = pools.select(f"{key}.turbines", farm.turbines, farm.rated_power_kw)
     try:
-        positions = read_layout(farm.layout, {entry.name: entry.model for entry in allowed})
-        farm.check_layout(positions.rows, positions.turbine is not None, len(allowed))
+        positions = read_layout(farm.layout, {entry.name: Type(entry.model, entry.hub_height_m) for entry in allowed})
+        farm.check_layout(positions.places.rows, positions.turbine is not None, len(allowed))
     except InputError as error:
         raise InputError(f"{key}.layout: {error}") from None
     only_evaluated = farm.optimiser.method == "none" and positions.turbine
-    return positions.turbine if only_evaluated else farm.turbines, positions.rows, positions.metres is None
+    return positions.turbine if only_evaluated else farm.turbines, positions.places.rows, positions.places.plane is None

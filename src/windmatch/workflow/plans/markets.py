@@ -70,5 +70,5 @@ def _with_files(market: Market, key: str) -> tuple[Market, list[str]]:
         *source,
         *region,
         *exclusions,
-        *(s for f in source for s in sidecars(f)),
+        *(s for f in (*source, *region, *exclusions) for s in sidecars(f)),
     ]

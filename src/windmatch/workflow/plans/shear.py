@@ -5,7 +5,7 @@ from typing import Any
 from windmatch.config.shear import GRID_POINT, MAST_POINT, ProfileSource, Shear
 from windmatch.errors import InputError, suggest
 from windmatch.readers.shear.wrf.run import Chunk, cut_into_chunks, is_moving, wrf_headers
-from windmatch.readers.sources import any_synthetic, find_files
+from windmatch.readers.sources import any_synthetic, find_file, find_files
 from windmatch.workflow.plan import Job, Plan
 from windmatch.workflow.wrf_index import headers_of
 
@@ -36,7 +36,9 @@ def plan_shear(plan: Plan) -> None:
         reading: dict[str, Any] = {key: settings[key] for key in ProfileSource.model_fields} | (
             {} if chunks else {"source": files}
         )
-        plan.add("shear_points", name, Job(reading, [] if chunks else files, {"chunks": parts}))
+        periods = [find_file(shear.exclude, f"shear.{name}.exclude")] if shear.exclude else []
+        job = Job(reading, [] if chunks else files + periods, {"chunks": parts})
+        plan.add("shear_points", name, job, then=[] if chunks else ["plot_profile_cleaning"])
         plan.add("shear_at_points", name, Job(settings), then=["plot_shear"])
         fixed_grid = [] if moving else parts
         job = Job(settings, links={"chunks": fixed_grid}, work=len(parts) / 10)

@@ -15,15 +15,16 @@ def plan_sites(plan: Plan) -> None:
         rose = [find_file(site.rose, f"{key}.rose")] if site.rose and site.rose.casefold() != UNIFORM_ROSE else []
         found = {"source": source or None, "ndawn": None, "synthetic": site.synthetic or any_synthetic(source)}
         settings = site.model_dump(mode="json") | found | ({"rose": rose[0]} if rose else {})
+        periods = [find_file(site.exclude, f"{key}.exclude")] if site.exclude else []
         settings["height_m"] = site.height_m or (NDAWN_HEIGHT_M if site.ndawn else None)
         reading = {field: settings[field] for field in SiteRecords.model_fields}
         records, is_binned = {"records": name}, any(path.lower().endswith(".tab") for path in source)
         if is_binned and (len(source) > 1 or site.rose):
             raise InputError(f"{key}.source: a .tab file is a whole climate. Give it alone.")
         if site.shear:
-            plan.add("profile_records", name, Job(reading, links={"shear": site.shear}))
+            plan.add("profile_records", name, Job(reading, periods, {"shear": site.shear}))
         elif source and not is_binned:
-            plan.add("site_records", name, Job(reading, source))
+            plan.add("site_records", name, Job(reading, source + periods), then=["plot_records"])
         else:
             records = {}
         plan.add(

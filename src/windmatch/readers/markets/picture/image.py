@@ -17,12 +17,13 @@ from windmatch.caveat import Caveat
 from windmatch.config.markets import Legend, Resource
 from windmatch.errors import InputError
 from windmatch.metadata import variable, warn
-from windmatch.readers.markets.ground import Ground, earthly_crs
+from windmatch.readers.geography.frames import earthly_crs
+from windmatch.readers.markets.ground import Ground
 from windmatch.readers.markets.picture.control_points import Placement, place_picture
 from windmatch.readers.markets.picture.digitise import Reading, digitise, margin_colour, resembles_a_class
 from windmatch.readers.markets.picture.legend import check_box, legend_colours
 from windmatch.readers.markets.raster import open_raster
-from windmatch.readers.markets.resource import binned_resource, with_field
+from windmatch.readers.markets.resource import FineHistogram, binned_resource, with_field
 
 _LEGEND_FRAME_PX = 3
 _PREVIEW_PX = 1400
@@ -46,29 +47,50 @@ def read_map(path: Path, settings: Resource, legend: Legend) -> xr.Dataset:
         raise InputError("almost none of it has the legend's colours. Check the legend, and the boxes to ignore.")
 
     whole = Window(0, 0, *pixels.shape[1::-1])
-    land = np.isfinite(reading.position) & ground.counts(whole)
+    cover = ground.cover(whole)
+    land = np.isfinite(reading.position) & (cover > 0)
     if not land.any():
         raise InputError("none of its land is in the region. Check the region and the exclusions.")
-    position, weight = reading.position[land].astype(float), ground.weights(whole)[land]
-    # A pixel that blends two classes is shared between them.
-    lower = np.minimum(position.astype(int), len(colours) - 2)
-    by_class = np.bincount(lower, weight * (lower + 1 - position), len(colours)).astype(float)
-    by_class += np.bincount(lower + 1, weight * (position - lower), len(colours))
-
-    edges = _closed_edges(np.array(legend.edges_ms))
-    resource = binned_resource(edges[:-1], edges[1:], by_class, weight.sum() if ground.crs else None)
-    speed = np.where(land, np.interp(reading.position, np.arange(len(colours)), resource["speed_bin"]), np.nan)
+    weight = (ground.weights(whole) * cover)[land]
+    binned = _continuous if legend.range_ms else _in_classes
+    resource, speeds = binned(
+        reading.position[land].astype(float), weight, legend, len(colours), ground.crs is not None
+    )
+    speed = np.where(land, np.interp(reading.position, np.arange(len(colours)), speeds), np.nan)
+    shown = np.column_stack([np.interp(resource["speed_bin"], speeds, channel) for channel in colours.T])
     with_field(resource, speed, ground.transform if ground.crs else None, ground.crs)
     preview = ImageOps.contain(Image.fromarray(pixels), (min(_PREVIEW_PX, max(pixels.shape)),) * 2)
     resource["original"] = variable(("row", "column", "rgb"), np.asarray(preview), "1", "the map as given")
-    resource["colour"] = variable(("speed_bin", "rgb"), colours.round().astype(np.uint8), "1", "legend colour")
+    resource["colour"] = variable(("speed_bin", "rgb"), shown.round().astype(np.uint8), "1", "legend colour")
     resource["filled_share"] = variable((), reading.filled_share, "1", "land filled in under borders and text")
+    open_share = 0 if legend.range_ms else resource["area_share"].values[[0, -1]].sum()
     if placement is not None:
         for name, units in (("px", "1"), ("km", "km")):
             values = getattr(placement, f"residual_{name}")
             resource[f"control_residual_{name}"] = variable("control_point", values, units, f"its misfit in {name}")
         warn(resource, *placement.caveats)
-    return warn(resource, *_caveats(reading, resource["area_share"].values, ambiguous))
+    return warn(resource, *_caveats(reading, open_share, ambiguous), *ground.caveats(weight.sum()))
+
+
+def _in_classes(
+    position: Floats, weight: Floats, legend: Legend, classes: int, in_km2: bool
+) -> tuple[xr.Dataset, Floats]:
+    """The resource, and the speed of each of the legend's colours. A pixel that blends two is shared between them."""
+    lower = np.minimum(position.astype(int), classes - 2)
+    by_class = np.bincount(lower, weight * (lower + 1 - position), classes).astype(float)
+    by_class += np.bincount(lower + 1, weight * (position - lower), classes)
+    edges = _closed_edges(np.array(legend.edges_ms))
+    resource = binned_resource(edges[:-1], edges[1:], by_class, weight.sum() if in_km2 else None)
+    return resource, resource["speed_bin"].values
+
+
+def _continuous(
+    position: Floats, weight: Floats, legend: Legend, steps: int, in_km2: bool
+) -> tuple[xr.Dataset, Floats]:
+    assert legend.range_ms is not None
+    speeds, histogram = np.linspace(min(legend.range_ms), max(legend.range_ms), steps), FineHistogram()
+    histogram.add(np.interp(position, np.arange(steps), speeds), weight)
+    return histogram.resource(in_km2), speeds
 
 
 def _load(path: Path) -> tuple[Floats, Bools]:
@@ -108,7 +130,7 @@ def _ground(path: Path, settings: Resource, width: int, height: int) -> tuple[Gr
         if (projection := earthly_crs(settings.crs)) is None:
             raise InputError(f"crs '{settings.crs}' is not on the Earth. Give a code such as EPSG:5070.")
         placement = place_picture(settings.control_points, projection, width, height)
-        return Ground.of(placement.transform, projection, settings), placement
+        return Ground.of(placement.transform, projection, settings, height, width), placement
     try:
         with open_raster(path) as raster:
             transform, crs = raster.transform, raster.crs
@@ -116,7 +138,7 @@ def _ground(path: Path, settings: Resource, width: int, height: int) -> tuple[Gr
         transform, crs = Affine.identity(), None
     if transform.is_identity and (settings.crs or settings.region or settings.exclusions):
         raise InputError("it is not georeferenced, so `crs` and polygons cannot apply. Give `control_points`.")
-    return Ground.of(transform, crs, settings), None
+    return Ground.of(transform, crs, settings, height, width), None
 
 
 def _closed_edges(inner: Floats) -> Floats:
@@ -124,7 +146,7 @@ def _closed_edges(inner: Floats) -> Floats:
     return np.concatenate([[max(2 * inner[0] - inner[1], 0)], inner, [2 * inner[-1] - inner[-2]]])
 
 
-def _caveats(reading: Reading, share: Floats, ambiguous_background: bool) -> Iterator[Caveat]:
+def _caveats(reading: Reading, open_share: float, ambiguous_background: bool) -> Iterator[Caveat]:
     if reading.foreign_share > 0.02:
         yield Caveat(
             "market",
@@ -143,9 +165,9 @@ def _caveats(reading: Reading, share: Floats, ambiguous_background: bool) -> Ite
             "background colour",
             "A legend colour is close to the background's. Check the picture of what was read.",
         )
-    if share[0] + share[-1] > 0.2:
+    if open_share > 0.2:
         yield Caveat(
             "market",
             "open classes",
-            f"{share[0] + share[-1]:.0%} of the land is in the legend's open end classes, whose speeds are assumed.",
+            f"{open_share:.0%} of the land is in the legend's open end classes, whose speeds are assumed.",
         )

@@ -8,10 +8,9 @@ import numpy as np
 from windmatch.arrays import Floats
 from windmatch.compiled import kernel
 from windmatch.errors import InputError
-from windmatch.readers.shear.wrf.file import WrfFile
+from windmatch.readers.shear.wrf.file import UNWRITTEN, WrfFile
 
 GRAVITY = 9.81
-_UNWRITTEN = 1e30
 _LARGE_BLOCK_BYTES = 32_000_000
 
 
@@ -46,7 +45,7 @@ class ColumnReader:
                 break
             self.levels += 1
         read = Columns(*self._buffer)
-        if not (np.fmax.reduce(read.speed[-1]) < _UNWRITTEN and 0 < np.fmax.reduce(read.height[-1]) < _UNWRITTEN):
+        if not (np.fmax.reduce(read.speed[-1]) < UNWRITTEN and 0 < np.fmax.reduce(read.height[-1]) < UNWRITTEN):
             raise InputError(
                 f"{file.path}: is truncated or damaged: {file.times[step]} has no data. Replace it, or leave it out."
             )

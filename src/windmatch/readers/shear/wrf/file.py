@@ -16,24 +16,32 @@ from windmatch.readers.shear.wrf.run import Header
 REQUIRED = ("U", "V", "PH", "PHB", "HGT")
 _AXES = ("bottom_top", "south_north", "west_east")
 _DOMAIN_ATTRIBUTES = ("GRID_ID", "DX", "DY", "MAP_PROJ", "TRUELAT1", "TRUELAT2", "STAND_LON")
+_EARLIEST_YEAR = 1000
+UNWRITTEN = 1e30
 _STAMP = re.compile(r"(\d{4}-\d\d-\d\d)[_ T](\d\d)\D?(\d\d)\D?(\d\d)")
 
 
 def read_header(path: Path) -> Header | None:
     """None for a NetCDF file that is not WRF's."""
     with open_netcdf(path) as dataset:
-        if not any(name.startswith(_AXES[1:]) for name in dataset.dimensions):
+        # The New European Wind Atlas keeps WRF's names for its grid, but has winds at fixed heights.
+        at_fixed_heights = "height" in dataset.dimensions and "PH" not in dataset.variables
+        if at_fixed_heights or not any(name.startswith(_AXES[1:]) for name in dataset.dimensions):
             return None
         file = WrfFile(dataset, path)
         domain: dict[str, Any] = dict(zip(_AXES, file.shape, strict=True))
         domain |= {name: round(value, 3) for name in _DOMAIN_ATTRIBUTES if (value := file.number(name)) is not None}
         start = _iso(str(getattr(dataset, "SIMULATION_START_DATE", getattr(dataset, "START_DATE", ""))))
-        return Header(str(path), file.times, start, domain, file.corners())
+        return Header(str(path), file.times, start, domain, file.corners(), file.notes)
 
 
 def _iso(text: str) -> str | None:
     stamp = _STAMP.search(text)
-    return "{}T{}:{}:{}".format(*stamp.groups()) if stamp else None
+    if stamp is None:
+        return None
+    # Idealised runs start in year 1, which other programs cannot hold. Leap years repeat after 2,000.
+    year = int(stamp[1][:4])
+    return f"{year + 2000 * (year < _EARLIEST_YEAR):04}{stamp[1][4:]}T{stamp[2]}:{stamp[3]}:{stamp[4]}"
 
 
 class WrfFile:
@@ -41,6 +49,7 @@ class WrfFile:
 
     def __init__(self, dataset: netCDF4.Dataset, path: Path) -> None:
         self.dataset, self.path = dataset, path
+        self.notes: list[str] = []
         if missing := [name for name in REQUIRED if name not in dataset.variables]:
             raise InputError(f"{path}: has no variable {', '.join(missing)}. A wrfout needs {', '.join(REQUIRED)}.")
         sizes = {name: self._sizes(name) for name in REQUIRED}
@@ -55,6 +64,14 @@ class WrfFile:
         levels = min(sizes["U"][0], sizes["V"][0], sizes["PH"][0] - 1, sizes["PHB"][0] - 1)
         if levels < 2:
             raise InputError(f"{path}: has fewer than two levels of wind. Keep more.")
+        if (
+            len({sizes["U"][0], sizes["V"][0], sizes["PH"][0] - 1, sizes["PHB"][0] - 1}) > 1
+            and not self._starts_alike()
+        ):
+            raise InputError(
+                f"{path}: has {sizes['U'][0]} levels of wind but {sizes['PH'][0]} faces, so which belong together is "
+                "not known. Crop bottom_top_stag from the same level as bottom_top, and one longer."
+            )
         self.shape = (levels, rows, columns)
         for name in REQUIRED:
             # Masking costs a pass over the data, and is needed only for a fill value that is a number.
@@ -63,6 +80,22 @@ class WrfFile:
             # Through its cache, HDF5 reads every level of a chunk. Only a packed chunk has to be read whole.
             if dataset.data_model.startswith("NETCDF4") and not any(dataset[name].filters().values()):
                 dataset[name].set_var_chunk_cache(size=1)
+
+    def _starts_alike(self) -> bool:
+        """Whether the lowest level lies between the two lowest faces, where the file's own coordinates say."""
+        if not self.has("ZNU", "ZNW"):
+            return False
+        levels, faces = (filled(self.dataset[name][...]).ravel() for name in ("ZNU", "ZNW"))
+        return bool(faces[1] < levels[0] < faces[0])
+
+    def _is_written(self, step: int) -> bool:
+        """A job that ends while writing leaves fill values or zeros. The last cell is the last to be written."""
+        for name in REQUIRED:
+            level = slice(self.shape[0] - 1, self.shape[0])
+            last, first = (self.read(name, at, level, rows=slice(-1, None)) for at in (step, 0))
+            if not (np.abs(last) < UNWRITTEN).any() or (name in ("PHB", "HGT") and first.any() and not last.any()):
+                return False
+        return True
 
     def has(self, *names: str) -> bool:
         return all(name in self.dataset.variables for name in names)
@@ -90,6 +123,11 @@ class WrfFile:
             times = [_iso(self.path.name)]
         if not times and steps:
             raise InputError(f"{self.path}: has no variable Times or XTIME. Keep one of them.")
+        if steps > 1 and len(times) == steps and (times[-1] is None or not self._is_written(steps - 1)):
+            self.notes.append(f"The last step of {self.path.name} is not fully written, and is left out.")
+            times, steps = times[:-1], steps - 1
+        if self.has("Times") and strings(self.dataset["Times"])[:1] < [str(_EARLIEST_YEAR)] and steps:
+            self.notes.append("The run's calendar starts before the year 1000, so 2,000 years are added to its times.")
         if not steps or None in times or len(times) != steps:
             raise InputError(
                 f"{self.path}: is truncated: not all of its times are written. Replace it, or leave it out."
@@ -111,10 +149,11 @@ class WrfFile:
         for name in filter(self.has, ("XTIME", "Time", "time")):
             stated = str(getattr(self.dataset[name], "units", ""))
             counts_from_start = name == "XTIME" and start and not re.search(r"since \d", stated)
+            # Saved as a duration, it has the unit that suited its values.
+            unit = stated if re.fullmatch(r"(day|hour|minute|(milli|micro|nano)?second)s?", stated) else "minutes"
             try:
-                return list(
-                    cf_times(self.dataset[name], f"minutes since {start}" if counts_from_start else None).astype(str)
-                )
+                times = cf_times(self.dataset[name], f"{unit} since {start}" if counts_from_start else None)
+                return [_iso(time) for time in times.astype(str)]
             except ValueError:
                 continue
         return []

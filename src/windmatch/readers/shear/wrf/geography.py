@@ -52,6 +52,11 @@ class Geography:
     def turn(self, j: int, i: int) -> float:
         """The true bearing of the grid's north at a cell, in degrees: add it to a direction on the grid."""
         file, projection = self.file, self.file.number("MAP_PROJ")
+        # The projection comes first: WPS 4.5 and 4.6 write SINALPHA without the southern hemisphere's sign.
+        first, second, meridian = map(file.number, ("TRUELAT1", "TRUELAT2", "STAND_LON"))
+        if projection in (LAMBERT, POLAR) and self.lon is not None and first is not None and meridian is not None:
+            cone = np.sign(first) if projection == POLAR else _cone(first, first if second is None else second)
+            return float(cone * ((self.lon[j, i] - meridian + 180) % 360 - 180))
         if file.has("SINALPHA", "COSALPHA"):
             sine, cosine = (
                 file.read(name, self.step, rows=slice(j, j + 1), columns=slice(i, i + 1)).item()
@@ -64,10 +69,6 @@ class Geography:
             return 0.0
         if self.lat is None or self.lon is None:
             raise InputError(f"{file.path}: has neither SINALPHA and COSALPHA nor XLAT and XLONG, so north is unknown.")
-        first, second, meridian = map(file.number, ("TRUELAT1", "TRUELAT2", "STAND_LON"))
-        if projection in (LAMBERT, POLAR) and first is not None and meridian is not None:
-            cone = np.sign(first) if projection == POLAR else _cone(first, first if second is None else second)
-            return float(cone * ((self.lon[j, i] - meridian + 180) % 360 - 180))
         east, north = self._offsets(self.lat[j, i], self.lon[j, i])
         return float(np.degrees(np.arctan2(_step_along(east, 0, j, i), _step_along(north, 0, j, i))))
 

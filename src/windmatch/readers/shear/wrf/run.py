@@ -23,6 +23,7 @@ class Header:
     simulation_start: str | None
     domain: dict[str, Any]
     corners: list[list[float]]
+    notes: Sequence[str] = ()
 
 
 @dataclass(frozen=True)
@@ -49,6 +50,8 @@ def wrf_headers(found: Mapping[str, Header | None], source: ProfileSource) -> li
         raise InputError(f"{others[0]}: is not WRF output, as {headers[0].path} is. Replace it, or leave it out.")
     if not headers and (len(source.points) > 1 or source.spin_up_h):
         raise InputError("a mast is one place, and has no spin-up. Remove `points` and spin_up_h.")
+    if headers and source.exclude:
+        raise InputError("`exclude` is for measurements. For WRF, use `start` and `end`, or leave files out.")
     return headers
 
 

@@ -1,0 +1,82 @@
+"""Faults in a sensor's record, told from real calms and steady winds. docs/methods.md gives the reasons."""
+
+import numpy as np
+from scipy import ndimage
+
+from windmatch.arrays import Bools, Floats, Ints
+from windmatch.faults import Fault
+
+CALM_MS = 0.5
+_HOUR_S = 3600
+_FEWEST_RECORDS, _SHORTEST_STUCK_S = 6, 6 * _HOUR_S
+# A calm may last a whole night, and longer where calms are common.
+_LONGEST_CALM_S, _LONGEST_COMMON_CALM_S, _COMMON = 24 * _HOUR_S, 60 * _HOUR_S, 0.05
+_WINDY_ELSEWHERE_MS, _TURNS_A_VANE_MS = 4.0, 1.5
+_FEWEST_RUNS, _BY_CHANCE = 10, 1e-3
+_SPIKE_JUMP_MS, _NEVER_A_MEAN_MS = 15.0, 75.0
+
+
+def speed_faults(seconds: Floats, speed: Floats, elsewhere: Floats | None = None) -> Ints:
+    """`seconds` rise, and missing speeds are NaN. `elsewhere` is the highest speed of other anemometers."""
+    faults, known = np.zeros(speed.size, np.int16), np.flatnonzero(np.isfinite(speed))
+    if known.size:
+        time, value = seconds[known], speed[known]
+        dead = _dead(time, value, None if elsewhere is None else elsewhere[known])
+        stuck = dead | _stuck(time, value, value > CALM_MS)
+        faults[known] = np.where(stuck, Fault.STUCK, np.where(_spikes(value), Fault.SPIKE, 0))
+    return faults
+
+
+def direction_faults(seconds: Floats, direction: Floats, speed: Floats) -> Ints:
+    """A vane rests in a calm, so only the records with wind count against it."""
+    faults, known = np.zeros(direction.size, np.int16), np.flatnonzero(np.isfinite(direction))
+    if known.size:
+        faults[known] = Fault.STUCK * _stuck(seconds[known], direction[known], ~(speed[known] < _TURNS_A_VANE_MS))
+    return faults
+
+
+def _runs(seconds: Floats, value: Floats | Bools) -> tuple[Ints, Ints, Floats]:
+    """Of each run of equal values: its start, its length, and the seconds that it covers apart from gaps."""
+    starts = np.flatnonzero(np.append(True, value[1:] != value[:-1]))
+    steps = np.diff(seconds)
+    covered = np.minimum(np.append(steps, np.inf), np.append(np.inf, steps)) if steps.size else np.zeros(1)
+    return starts, np.diff(starts, append=value.size), np.add.reduceat(covered, starts)
+
+
+def _stuck(seconds: Floats, value: Floats, should_move: Bools) -> Bools:
+    """Runs too long to be chance, given how often this sensor repeats itself: a coarse one does so often."""
+    starts, length, duration = _runs(seconds, value)
+    moving = np.add.reduceat(should_move.astype(np.int64), starts)
+    if np.count_nonzero(moving) < _FEWEST_RUNS:
+        return np.zeros(value.size, bool)
+    repeats = np.clip(np.mean(moving[moving > 0] > 1), 0.05, 0.95)
+    # Steady weather repeats more than the average does, hence the factor.
+    longest = max(1.5 * np.log(_BY_CHANCE / starts.size) / np.log(repeats), _FEWEST_RECORDS)
+    return np.repeat((moving >= longest) & (duration * moving / length >= _SHORTEST_STUCK_S), length)
+
+
+def _dead(seconds: Floats, speed: Floats, elsewhere: Floats | None) -> Bools:
+    """Calms that last too long, or in which another anemometer has wind."""
+    calm = speed <= CALM_MS
+    starts, length, duration = _runs(seconds, calm)
+    is_calm = calm[starts] & (length >= _FEWEST_RECORDS)
+    ordinary = np.repeat(duration <= _LONGEST_CALM_S, length) | ~calm
+    common = ordinary.any() and calm[ordinary].mean() > _COMMON
+    dead = duration > (_LONGEST_COMMON_CALM_S if common else _LONGEST_CALM_S)
+    if elsewhere is not None:
+        windy, calm_too = (
+            np.add.reduceat(1.0 * mask, starts) / length
+            for mask in (elsewhere > _WINDY_ELSEWHERE_MS, elsewhere <= 2 * CALM_MS)
+        )
+        dead = (dead & (calm_too < 0.9)) | ((windy > 0.5) & (duration >= _HOUR_S))
+    return np.repeat(is_calm & dead, length)
+
+
+def _spikes(speed: Floats) -> Bools:
+    """Far above both the records round it and the record as a whole. A storm builds up, and so stays."""
+    if speed.max() <= _SPIKE_JUMP_MS:
+        return np.zeros(speed.size, bool)
+    around = ndimage.median_filter(speed, 7, mode="mirror")
+    return (speed > _NEVER_A_MEAN_MS) | (
+        (speed > around + _SPIKE_JUMP_MS) & (speed > 2 * np.quantile(speed, 0.95, method="lower"))
+    )

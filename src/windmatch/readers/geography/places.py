@@ -1,0 +1,66 @@
+"""Points with columns of text, from a table or a GIS file alike."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+import shapely
+
+from windmatch.errors import InputError
+from windmatch.readers.geography.point_table import read_point_table
+from windmatch.readers.geography.shapes import Shapes
+from windmatch.readers.geography.vector import LONGITUDE_LATITUDE, read_features
+from windmatch.readers.sources import is_vector
+from windmatch.readers.table import column_key
+
+
+class Places(NamedTuple):
+    """The points in a system that the file states, `on_earth`, or does not, `plane`. A table may give both."""
+
+    path: str
+    plane: Shapes | None
+    on_earth: Shapes | None
+    rows: int
+    columns: dict[str, list[str]]
+    label: Callable[[int], str]
+
+    def column(self, *names: str) -> list[str] | None:
+        """The first of these that holds anything."""
+        return next((cells for name in names if any(cells := self.columns.get(column_key(name), []))), None)
+
+    def error(self, row: int, message: str) -> InputError:
+        return InputError(f"{self.path}, {self.label(row)}: {message}")
+
+
+def read_places(path: str | Path) -> Places:
+    return _from_features(Path(path)) if is_vector(path) else _from_table(Path(path))
+
+
+def _from_table(path: Path) -> Places:
+    table, plane, degrees, unit_stated = read_point_table(path)
+    columns = {column_key(name): table.text(at) for at, name in enumerate(table.header)}
+    return Places(
+        str(path),
+        None if plane is None else Shapes(list(shapely.points(plane)), None, (), unit_stated),
+        None if degrees is None else Shapes(list(shapely.points(degrees)), LONGITUDE_LATITUDE),
+        len(table),
+        columns,
+        lambda row: f"line {table.lines[row]}",
+    )
+
+
+def _from_features(path: Path) -> Places:
+    """Outlines and tracks beside the points are left out."""
+    features = read_features(path, 0)
+    parts, number = shapely.get_parts(features.shapes, return_index=True)
+    if not (is_point := shapely.get_dimensions(parts) == 0).any():
+        raise InputError(f"{path}: holds no points. Check the file.")
+    shapes, number = Shapes(list(parts[is_point]), features.crs), number[is_point]
+    rows = [{column_key(key): value for key, value in features.properties[at].items()} for at in number]
+    columns = {key: [_text(row.get(key)) for row in rows] for key in {key for row in rows for key in row}}
+    plane, on_earth = (shapes, None) if features.crs is None else (None, shapes)
+    return Places(str(path), plane, on_earth, number.size, columns, lambda row: f"feature {number[row] + 1}")
+
+
+def _text(value: object) -> str:
+    return "" if value is None or value != value else str(value).strip()

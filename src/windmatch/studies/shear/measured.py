@@ -1,0 +1,138 @@
+"""The profiles of a mast or lidar, joined over its files and cleaned sensor by sensor."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from windmatch.arrays import Floats, Ints
+from windmatch.caveat import Caveat
+from windmatch.config.shear import ProfileSource
+from windmatch.errors import InputError, listing
+from windmatch.faults import Fault
+from windmatch.metadata import warn
+from windmatch.readers.series.source import Channel
+from windmatch.readers.shear.measured import ByHeight, ByRow, Placed, read_measured
+from windmatch.readers.shear.profile_form import DIMS, direction_at, profiles_dataset
+from windmatch.studies.cleaning import check_wind, cleaned_direction, cleaned_speed, cleaning_caveats, stored
+
+
+def measured_profiles(source: ProfileSource, point: str) -> xr.Dataset:
+    where = listing(source.source, 2)
+    if not (read := [part for path in source.source if (part := read_measured(Path(path), source))]):
+        raise InputError(f"{where}: has no time in the period. Check `start` and `end`.")
+    parts, caveats = [part for part, _ in read], [caveat for _, own in read for caveat in own]
+    time, kept = np.unique(np.concatenate([part.time for part in parts]), return_index=True)
+    seconds = time.astype("datetime64[s]").astype(float)
+    if repeats := sum(part.time.size for part in parts) - time.size:
+        caveats.append(Caveat("wind", "repeated times", f"{repeats:,} repeated times are counted once."))
+    fixed, rows = ([part for part in parts if isinstance(part, form)] for form in (ByHeight, ByRow))
+    if fixed and rows:
+        raise InputError(
+            f"{where}: some files have a column for each height, and some a row. Give them entries of their own."
+        )
+    if rows:
+        height, speed, direction = _from_rows(rows, kept, seconds, source.clean)  # type: ignore[arg-type]
+    else:
+        height, speed, direction = _from_sensors(fixed, kept, seconds, source.clean, where, caveats)  # type: ignore[arg-type]
+    check_wind(where, "the wind", np.repeat(seconds, height.shape[1]), Channel(speed.raw.ravel(), speed.fault.ravel()))
+    if impossible := np.count_nonzero(speed.fault & Fault.IMPOSSIBLE) + np.count_nonzero(
+        direction.fault & Fault.IMPOSSIBLE
+    ):
+        caveats.append(Caveat("wind", "records left out", f"{impossible:,} impossible values are left out."))
+    profiles = profiles_dataset(time, [point], height[:, None], speed.sound[:, None], direction.sound[:, None])
+    profiles.update(stored(DIMS, speed.at(np.s_[:, None]), direction.at(np.s_[:, None])))
+    return warn(profiles, *caveats, *cleaning_caveats(speed, direction))
+
+
+def _cleaned_speeds(seconds: Floats, channels: Sequence[Channel]) -> list[Channel]:
+    """A calm is doubted if a lower level has wind. Under a windy level it may well be real, as on a still night."""
+    sound = np.column_stack([channel.sound for channel in channels])
+    below = [np.fmax.reduce(sound[:, :at], axis=1) if at else None for at in range(len(channels))]
+    return [cleaned_speed(seconds, channel, lower) for channel, lower in zip(channels, below, strict=True)]
+
+
+def _from_rows(parts: Sequence[ByRow], kept: Ints, seconds: Floats, clean: bool) -> tuple[Floats, Channel, Channel]:
+    levels = max(part.height.shape[1] for part in parts)
+
+    def whole(arrays: Sequence[np.ndarray], fill: float) -> np.ndarray:
+        padded = [np.pad(array, ((0, 0), (0, levels - array.shape[1])), constant_values=fill) for array in arrays]
+        return np.concatenate(padded)[kept]
+
+    height = whole([part.height for part in parts], np.nan)
+    speed, direction = (
+        Channel(whole([one.raw for one in own], np.nan), whole([one.fault for one in own], 0))
+        for own in ([part.speed for part in parts], [part.direction for part in parts])
+    )
+    # Each height is one sensor, wherever it stands among a time's levels.
+    heights, counts = np.unique(height[np.isfinite(height)], return_counts=True)
+    for value in heights[counts > 5] if clean else []:
+        at = np.nonzero(height == value)
+        speed.fault[at] = cleaned_speed(seconds[at[0]], speed.at(at)).fault
+        own = direction.at(at)
+        direction.fault[at] = cleaned_direction(seconds[at[0]], own, speed.at(at).sound).fault
+    return height, speed, direction
+
+
+def _through_time(parts: Sequence[ByHeight], own: Sequence[list[Placed]], kept: Ints) -> list[Placed]:
+    """Files may name the sensor at a height differently, so sensors are matched by height and then by order."""
+    by_file = [
+        {(one.height, [o.height for o in placed[:at]].count(one.height)): one for at, one in enumerate(placed)}
+        for placed in own
+    ]
+    joined = []
+    for key in sorted({key for found in by_file for key in found}):
+        channels = [
+            found[key].channel if key in found else Channel.empty(part.time.size)
+            for part, found in zip(parts, by_file, strict=True)
+        ]
+        name = next(found[key].name for found in by_file if key in found)
+        joined.append(Placed(name, key[0], Channel.joined(channels).at(kept)))
+    return joined
+
+
+def _one_to_a_height(
+    placed: Sequence[Placed], quantity: str, clean: bool, where: str, caveats: list[Caveat]
+) -> list[Placed]:
+    chosen = []
+    for height in sorted({one.height for one in placed}):
+        rivals = [one for one in placed if one.height == height]
+        chosen.append(max(rivals, key=lambda one: np.isfinite(one.channel.sound).sum()))
+        if len(rivals) > 1:
+            found = f"two sensors at {height:g} m, {listing(one.name for one in rivals)}"
+            cure = f"List one for each height with `columns: {{{quantity}: [...]}}`."
+            if not clean:
+                raise InputError(f"{where}: has {found}. {cure}")
+            caveats.append(Caveat("wind", "sensor chosen", f"Of {found}, {chosen[-1].name} is the soundest. {cure}"))
+    return chosen
+
+
+def _from_sensors(
+    parts: Sequence[ByHeight], kept: Ints, seconds: Floats, clean: bool, where: str, caveats: list[Caveat]
+) -> tuple[Floats, Channel, Channel]:
+    anemometers = _through_time(parts, [part.anemometers for part in parts], kept)
+    vanes = _through_time(parts, [part.vanes for part in parts], kept)
+    if clean:
+        channels = _cleaned_speeds(seconds, [one.channel for one in anemometers])
+        anemometers = [one._replace(channel=channel) for one, channel in zip(anemometers, channels, strict=True)]
+    anemometers = _one_to_a_height(anemometers, "speed", clean, where, caveats)
+    height, speed = np.array([one.height for one in anemometers]), Channel.stacked([one.channel for one in anemometers])
+    direction = Channel.empty(speed.raw.shape)
+    if vanes:
+        beside = [anemometers[np.abs(height - one.height).argmin()].channel.sound for one in vanes]
+        if clean:
+            vanes = [
+                one._replace(channel=cleaned_direction(seconds, one.channel, wind))
+                for one, wind in zip(vanes, beside, strict=True)
+            ]
+        vanes = _one_to_a_height(vanes, "direction", clean, where, caveats)
+        at, read = np.array([one.height for one in vanes]), Channel.stacked([one.channel for one in vanes])
+        sound, raw = direction_at(height, at, read.sound), direction_at(height, at, read.raw)
+        # A level between two vanes takes the faults of both.
+        upper = np.minimum(np.searchsorted(at, height), at.size - 1)
+        fault = read.fault[:, upper] | read.fault[:, np.where(at[upper] <= height, upper, np.maximum(upper - 1, 0))]
+        direction = Channel(
+            np.where(np.isfinite(sound), sound, raw), np.where(np.isnan(sound) & np.isfinite(raw), fault, 0)
+        )
+    return np.broadcast_to(height, speed.raw.shape), speed, direction

@@ -1,0 +1,79 @@
+"""Curves that were once misread or refused. The right answers come with them, in ../shared/faults/README.md."""
+
+import numpy as np
+import pytest
+from support import shared, write
+
+import windmatch as wm
+
+
+def turbine(folder, curve, rating=3000, cut_out=""):
+    rows = f"name,rated_power_kw,diameter_m,hub_height_m,curve,cut_out_ms\na,{rating},120,100,{curve},{cut_out}\n"
+    return wm.build_catalogue(wm.Turbines(catalogues=write(folder, "t.csv", rows))).isel(turbine=0)
+
+
+def fault(name):
+    return shared(f"faults/curves/curve_{name}.csv")
+
+
+@pytest.mark.parametrize("name", ["ok", "wind_speed", "mw", "densities", "density_1.0", "mode_rows", "to_rated"])
+def test_power_at_8_ms(tmp_path, name):
+    power = turbine(tmp_path, fault(name), cut_out=25).power.sel(speed=[8, 24, 26])
+    np.testing.assert_allclose(power, [1561, 3000, 0], rtol=0.02 if name == "density_1.0" else 1e-3)
+
+
+def test_choices_and_doubts_are_said(tmp_path):
+    assert "most powerful is used: mode 0" in turbine(tmp_path, fault("mode_rows")).attrs["warnings"]
+    assert "ends at 13 m/s" in turbine(tmp_path, fault("to_rated")).attrs["warnings"]
+    assert turbine(tmp_path, fault("thrust_coefficient")).ct.sel(speed=5) == 0.48
+    with pytest.raises(wm.InputError, match="rated 2100 kW"):
+        turbine(tmp_path, fault("ok"), 2100)
+
+
+def test_units_under_the_header_and_thrust_as_a_force(tmp_path):
+    force = 0.5 * 1.225 * np.pi * 60**2 * 10**2 * 0.7 / 1000
+    write(tmp_path, "c.csv", f"Wind,Power,Thrust\nkm/h,W,kN\n18,3e5,100\n36,2.5e6,{force}\n90,3e6,200\n")
+    at_10 = turbine(tmp_path, "c.csv").sel(speed=10)
+    assert (at_10.power.item(), at_10.ct.item()) == pytest.approx((2500, 0.7))
+
+
+def test_two_curves_with_no_label_are_not_merged(tmp_path):
+    write(
+        tmp_path, "c.csv", "speed_ms,power_kw\n" + "".join(f"{v},{v * k}\n" for k in (120, 100) for v in range(3, 26))
+    )
+    with pytest.raises(wm.InputError, match="several powers for each speed"):
+        turbine(tmp_path, "c.csv")
+
+
+def test_wasp_file_whose_first_table_is_a_noise_mode(tmp_path):
+    def table(name, watts):
+        points = "".join(
+            f'<DataPoint WindSpeed="{v}" PowerOutput="{watts * min(v / 12, 1)}" ThrustCoEfficient="0.5"/>'
+            for v in (4, 12, 25)
+        )
+        return f'<PerformanceTable AirDensity="1.225"><Comments>{name}</Comments>{points}</PerformanceTable>'
+
+    text = '<WindTurbineGenerator RotorDiameter="120"><SuggestedHeights><Height>100</Height></SuggestedHeights>'
+    path = write(tmp_path, "a.wtg", text + table("Quiet", 2e6) + table("Mode 0", 3e6) + "</WindTurbineGenerator>")
+    turbines = wm.build_catalogue(wm.Turbines(catalogues=path))
+    assert turbines.rated_power == 3000
+    assert "is used: Mode 0" in turbines.attrs["warnings"]
+
+
+@pytest.mark.parametrize(
+    ("file", "name", "rating", "at_8_ms"),
+    [
+        # NREL's 5 MW turbine makes 1,771 kW at 8 m/s. The other has a Cp of about 0.48 on a rotor of 130 m.
+        ("turbines/floris_nrel_5MW.yaml", "nrel_5MW@90", 5000, 1771),
+        (
+            "siting/windio_onshore/examples/data/windIO-plant_turbine_IEA-3.4MW-130m-RWT.yaml",
+            "IEA-3.4MW-130m-RWT@110",
+            3400,
+            1900,
+        ),
+    ],
+)
+def test_floris_and_windio_turbines(file, name, rating, at_8_ms):
+    one = wm.build_catalogue(wm.Turbines(catalogues=shared(f"data/{file}"))).sel(turbine=name)
+    assert (one.rated_power, one.thrust_estimated) == (rating, False)
+    assert one.power.sel(speed=8) == pytest.approx(at_8_ms, rel=0.05)
