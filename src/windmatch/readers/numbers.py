@@ -8,7 +8,7 @@ from contextlib import suppress
 import numpy as np
 
 from windmatch.arrays import Bools, Floats
-from windmatch.readers.cells import Cells
+from windmatch.readers.cells import Cells, as_cells, as_text, distinct
 
 MISSING = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none", "m", "#nv", "missing"})
 
@@ -44,6 +44,12 @@ def parse_number(cell: str, decimal: str = ".") -> float | None:
 
 def parse_numbers(cells: Cells, decimal: str = ".", words: Mapping[str, float] | None = None) -> tuple[Floats, Bools]:
     """A column as `parse_number` reads it, and which cells are not numbers. `words` have values of their own."""
+    if cells.dtype.kind == "S" and cells.itemsize <= 8:
+        # Measurements repeat, so each spelling is read once.
+        spellings, index = distinct(cells)
+        values, unreadable = parse_numbers(as_cells(spellings), decimal, words)
+        return values[index], unreadable[index]
+    cells = as_text(cells)
     with suppress(ValueError):
         if decimal == "." and not (np.strings.find(cells, "_") >= 0).any():
             values = (np.where(empty, "nan", cells) if (empty := cells == "").any() else cells).astype(float)

@@ -17,7 +17,17 @@ import numpy as np
 from windmatch import limits
 from windmatch.arrays import Floats, Ints
 from windmatch.errors import InputError, listing, suggest
-from windmatch.readers.cells import Cells, NumberedRows, Row, as_cells, split_even_block, split_lines
+from windmatch.readers.cells import (
+    Cells,
+    NumberedRows,
+    Row,
+    as_cells,
+    as_text,
+    cell_at,
+    joined,
+    split_even_block,
+    split_lines,
+)
 from windmatch.readers.numbers import decimal_evidence, is_number, parse_numbers
 from windmatch.readers.text import ZIP_START, first_bytes, read_bytes, text_blocks
 
@@ -64,8 +74,11 @@ class Table:
     def __len__(self) -> int:
         return self.lines.size
 
+    def cells(self, column: str | int) -> Cells:
+        return as_text(self.columns[self.position(column)])
+
     def row(self, index: int) -> Row:
-        return [self.columns[at][index] if at in self.columns else "" for at in range(len(self.header))]
+        return [cell_at(self.columns[at], index) if at in self.columns else "" for at in range(len(self.header))]
 
     @property
     def rows(self) -> list[Row]:
@@ -83,7 +96,7 @@ class Table:
     def text(self, column: str | int, optional: bool = False) -> list[str]:
         if optional and isinstance(column, str) and self.find(column) is None:
             return [""] * len(self)
-        return [cell if cell.isascii() else _plain(cell) for cell in self.columns[self.position(column)].tolist()]
+        return [cell if cell.isascii() else _plain(cell) for cell in self.cells(column).tolist()]
 
     def numbers(self, column: str | int, optional: bool = False) -> Floats:
         """A column of numbers. If `optional`, the column or any of its values may be missing, as NaN."""
@@ -92,7 +105,8 @@ class Table:
         cells = self.columns[self.position(column)]
         values, unreadable = parse_numbers(cells, self.decimal)
         if (wrong := np.flatnonzero(unreadable if optional else np.isnan(values))).size:
-            problem = f"is '{cells[wrong[0]]}', which is not a number" if cells[wrong[0]] else "is empty"
+            cell = cell_at(cells, int(wrong[0]))
+            problem = f"is '{cell}', which is not a number" if cell else "is empty"
             name = self.header[self.position(column)]
             raise self.error(int(wrong[0]), f"{name} {problem}. Correct it or remove the row.")
         return values
@@ -101,7 +115,7 @@ class Table:
         """Refuse the first row that is not valid, saying what its value in `column` must be."""
         for row, is_valid in enumerate(valid):
             if not is_valid:
-                raise self.error(row, f"{column} is '{self.columns[self.position(column)][row]}', but {rule}.")
+                raise self.error(row, f"{column} is '{self.cells(column)[row]}', but {rule}.")
 
     def take(self, rows: slice | Ints) -> "Table":
         return replace(self, columns={at: cells[rows] for at, cells in self.columns.items()}, lines=self.lines[rows])
@@ -109,7 +123,7 @@ class Table:
     @cached_property
     def decimal(self) -> str:
         sample = self.take(slice(None, None, len(self) // _DECIMAL_SAMPLE_ROWS + 1))
-        proven, doubtful = decimal_evidence(chain.from_iterable(zip(*sample.columns.values(), strict=True)))
+        proven, doubtful = decimal_evidence(chain.from_iterable(zip(*map(sample.cells, self.columns), strict=True)))
         if proven or doubtful is None:
             return proven or "."
         # Only cells like 1,500 or 1.500: trust the convention that goes with the separator, if there is one.
@@ -117,7 +131,7 @@ class Table:
             return ","
         if self.separator == "," or (self.separator != ";" and "." in doubtful):
             return "."
-        row = min(int(at) for cells in self.columns.values() for at in np.flatnonzero(cells == doubtful)[:1])
+        row = min(int(at) for cells in map(self.cells, self.columns) for at in np.flatnonzero(cells == doubtful)[:1])
         raise self.error(
             row, f"'{doubtful}' could be a decimal or thousands. Save the table without thousands separators."
         )
@@ -226,14 +240,15 @@ class _Gathered:
     def add_block(self, block: bytes, before: int) -> int:
         """Returns the number of its lines."""
         columns = split_even_block(block, self.separator, self.width, self.parts)
-        if (
-            columns is None
-            or (np.strings.startswith(first := columns[0], "#") | (first == "") | (first == self.header[0])).any()
-        ):
+        if columns is None or self._may_hold_other_lines(first := columns[0]):
             self.add_rows(split_lines(block.decode().split("\n"), self.separator, self.path, before))
             return block.count(b"\n")
         self._add(columns, before + 1 + np.arange(first.size))
         return int(first.size)
+
+    def _may_hold_other_lines(self, first: Cells) -> bool:
+        remark, empty, name = (text.encode() if first.dtype.kind == "S" else text for text in ("#", "", self.header[0]))
+        return bool((np.strings.startswith(first, remark) | (first == empty) | (first == name)).any())
 
     def _add(self, columns: dict[int, Cells], lines: Ints) -> None:
         self.lines.append(lines)
@@ -245,7 +260,7 @@ class _Gathered:
     def table(self, preamble: list[Row], header: Row) -> Table:
         if not (lines := np.concatenate(self.lines)).size:
             raise InputError(f"{self.path}: has a header but no rows. Check the file.")
-        columns = {at: np.concatenate(self.parts.pop(at)) for at in list(self.parts)}
+        columns = {at: joined(self.parts.pop(at)) for at in list(self.parts)}
         return Table(self.path, self.separator, preamble, header, columns, lines)
 
 

@@ -11,9 +11,9 @@ from windmatch.arrays import Bools, Floats
 from windmatch.caveat import Caveat
 from windmatch.config.series import SeriesKeys
 from windmatch.errors import InputError
-from windmatch.readers.cells import Cells, as_cells
+from windmatch.readers.cells import Cells, as_cells, as_text, distinct
 from windmatch.readers.series.columns import words
-from windmatch.readers.series.stamps import ZONES, Times, distinct, parse_stamps
+from windmatch.readers.series.stamps import ZONES, Times, parse_stamps
 from windmatch.readers.table import Row, Table, column_key, position_in
 
 _STAMP_NAMES: tuple[str, ...] = (
@@ -89,7 +89,7 @@ def read_clock(
     order = keys.date_order or date_order
     cells = table.columns[columns["stamp"]] if "stamp" in columns else _dates_from_parts(table, columns)
     if "time" in columns:
-        cells = _with_times(cells, table.columns[columns["time"]])
+        cells = _with_times(as_text(cells), table.cells(columns["time"]))
     local, offset = parse_stamps(cells, table.error, order, keys.time_format)
     closes = False
     if "hour" in columns and not (local - local.astype("datetime64[D]")).any():

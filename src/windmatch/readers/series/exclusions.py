@@ -36,7 +36,7 @@ def read_periods(keys: SeriesKeys) -> list[Period]:
         return all(set(names) & set(map(column_key, row)) for names in (_START, _STOP))
 
     table = find_table(Path(find_file(keys.exclude, "exclude")), score, lambda _: "needs the columns start and stop.")
-    cells = np.concatenate([table.columns[table.find(*names) or 0] for names in (_START, _STOP)])
+    cells = np.concatenate([table.cells(table.find(*names) or 0) for names in (_START, _STOP)])
     times = np.repeat(np.array(["0001", "9999"], "datetime64[s]"), len(table))
     if (given := np.flatnonzero(cells != "")).size:
 

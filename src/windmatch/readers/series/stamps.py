@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from windmatch.arrays import Floats, Ints
-from windmatch.readers.cells import Cells, as_cells
+from windmatch.readers.cells import Cells, as_cells, cell_at, distinct
 
 Times = NDArray[np.datetime64]
 Fail = Callable[[int, str], Exception]
@@ -45,13 +45,6 @@ def parse_stamps(cells: Cells, fail: Fail, order: str | None, pattern: str | Non
 Split = tuple[list[str], Ints, Floats, Floats]
 
 
-def distinct(cells: Cells) -> tuple[list[str], Ints]:
-    """The distinct texts, and which of them each cell has."""
-    numbers: dict[str, int] = {}
-    index = np.array([numbers.setdefault(cell, len(numbers)) for cell in cells.tolist()])
-    return list(numbers), index
-
-
 def _one_by_one(cells: Cells, fail: Fail, pattern: str | None) -> Split:
     (stamps, index), parts = distinct(cells), []
     for number, cell in enumerate(stamps):
@@ -66,9 +59,9 @@ def _one_by_one(cells: Cells, fail: Fail, pattern: str | None) -> Split:
 
 def _by_halves(cells: Cells) -> Split | None:
     """A long series has few dates and few times of day, so each is read once. None unless all stamps are plain."""
-    if (first := _HALVES.match(cells[0])) is None:
+    if (first := _HALVES.match(cell_at(cells, 0))) is None:
         return None
-    dates, _, clocks = np.strings.partition(cells, as_cells(first[1]))
+    dates, _, clocks = np.strings.partition(cells, np.array(first[1], cells.dtype))
     starts = np.flatnonzero(np.append(True, dates[1:] != dates[:-1]))
     (spellings, day), (times, time) = distinct(dates[starts]), distinct(clocks)
     try:
@@ -153,7 +146,9 @@ def _choose_order(readings: dict[str, Floats], order: str | None, cells: Cells, 
     possible = [seconds for seconds in readings.values() if np.isfinite(seconds).all()]
     if not possible:
         row = int(np.argmax(np.isnan(min(readings.values(), key=lambda seconds: np.isnan(seconds).sum()))))
-        raise fail(row, f"'{cells[row]}' is not a date{' in the order of `date_order`' if order else ''}. {_HELP}")
+        raise fail(
+            row, f"'{cell_at(cells, row)}' is not a date{' in the order of `date_order`' if order else ''}. {_HELP}"
+        )
     if all(np.array_equal(seconds, possible[0]) for seconds in possible):
         return possible[0]
     # Only the true order lets records run on over midnight without a jump.
@@ -162,4 +157,5 @@ def _choose_order(readings: dict[str, Floats], order: str | None, cells: Cells, 
     if unbroken.count(max(unbroken)) == 1:
         return possible[int(np.argmax(unbroken))]
     row = int(np.argmax(np.ptp(possible, axis=0) > 0))
-    raise fail(row, f"'{cells[row]}' may have the day or the month first. Give `date_order`: day_first or month_first.")
+    cure = "Give `date_order`: day_first or month_first."
+    raise fail(row, f"'{cell_at(cells, row)}' may have the day or the month first. {cure}")

@@ -10,7 +10,7 @@ from windmatch.arrays import Floats
 from windmatch.caveat import Caveat
 from windmatch.config.series import SeriesKeys
 from windmatch.errors import InputError, listing, suggest
-from windmatch.readers.cells import Row
+from windmatch.readers.cells import Row, cell_at, distinct
 from windmatch.readers.numbers import MISSING, is_number, parse_number, parse_numbers
 from windmatch.readers.series.clock import clock_columns, hourly_clock, read_clock, stated_offset, time_columns
 from windmatch.readers.series.columns import (
@@ -29,7 +29,6 @@ from windmatch.readers.series.columns import (
 from windmatch.readers.series.exclusions import check_sensors, read_periods
 from windmatch.readers.series.formats.known import format_of, is_known_header
 from windmatch.readers.series.source import Source
-from windmatch.readers.series.stamps import distinct
 from windmatch.readers.table import Head, Table, column_key, find_in, find_table, position_in
 from windmatch.readers.units import speed_unit
 
@@ -52,19 +51,20 @@ class WindTable(Source):
     table: Table
 
     def is_empty(self, sensor: Sensor) -> bool:
-        return all(cell.casefold() in MISSING for cell in self.table.columns[sensor.column])
+        cells = self.table.columns[sensor.column]
+        return all(cell.casefold() in MISSING for part in (cells[:1], cells) for cell in distinct(part)[0])
 
     def numbers(self, sensor: Sensor) -> Floats:
         table, cells = self.table, self.table.columns[sensor.column]
         values, unreadable = parse_numbers(cells, table.decimal, _WORDS.get(sensor.quantity))
         if unreadable.any() and sensor.quantity not in BESIDES_WIND:
             row, count = int(unreadable.argmax()), int(unreadable.sum())
-            problem = table.error(row, f"{sensor.name} is '{cells[row]}', which is not a number.")
+            problem = table.error(row, f"{sensor.name} is '{cell_at(cells, row)}', which is not a number.")
             if count > max(_MOST_UNREADABLE * cells.size, 1):
                 raise InputError(f"{problem} Nor are {count - 1} more. Correct them, or name another column.")
             self.caveats.append(Caveat("wind", "unreadable value", f"{problem} It counts as missing."))
         if (column := table.find(f"{sensor.name} Flag")) is not None:
-            flags = np.strings.upper(table.columns[column])
+            flags = np.strings.upper(table.cells(column))
             values[flags == "M"] = np.nan
             self.flagged[sensor.name] = int(np.sum((flags != "") & (flags != "0") & np.isfinite(values)))
         return values
@@ -140,6 +140,8 @@ def read_wind_table(path: Path, keys: SeriesKeys, near_m: float | None = None) -
     named = set(map(column_key, keys.columns.speed or keys.columns.u or []))
 
     def score(row: Row) -> float:
+        if not re.search(r"[^\W\d]", "".join(row)):
+            return 0
         if is_known_header(row):
             return 2
         if any(map(is_number, row)):

@@ -48,7 +48,7 @@ def _isd_meanings(head: Head) -> Row:
 def _split_isd_wind(table: Table) -> Table:
     """WND is direction, its quality, a type, speed and its quality. Qualities 3 and 7 are erroneous; type C is calm."""
     at = table.position("WND")
-    fields = np.array([(cell.split(",") + [""] * 5)[:5] for cell in table.columns[at].tolist()]).T
+    fields = np.array([(cell.split(",") + [""] * 5)[:5] for cell in table.cells(at).tolist()]).T
     direction, speed = (np.where(np.isin(fields[n + 1], ("3", "7")), "", fields[n]) for n in (0, 3))
     speed = np.where(fields[2] == "C", "0", speed)
     return replace(table, columns=table.columns | {at: as_cells(direction), len(table.header) - 1: as_cells(speed)})
