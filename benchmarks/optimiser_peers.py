@@ -59,7 +59,7 @@ def topfarm(problem: Problem, seconds: float) -> tuple[float, float, int]:
     rng, best, starts, began = np.random.default_rng(0), 0.0, 0, time.process_time()
     outline = outline_of(problem.land, rng)
     while time.process_time() - began < seconds:
-        x, y, _ = problem.any_layout(outline, 0, rng)
+        x, y, _ = problem.any_layout(outline, rng)
         task = TopFarmProblem(
             {"x": x, "y": y},
             PyWakeAEPCostModelComponent(IEA37CaseStudy1(problem.count), problem.count, wd=DIRECTION),

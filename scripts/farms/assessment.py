@@ -1,7 +1,7 @@
 from windmatch.store import open_inputs, open_result, write_result
-from windmatch.studies.farms.assessment import assess_farm
+from windmatch.studies.farms.assessment.energy import assess_farm
 from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0]):
-    results = open_inputs(snakemake.input, "climate", "turbines", "records")
+    results = open_inputs(snakemake.input, "climate", "turbines", "records", "long_term", "others")
     write_result(assess_farm(open_result(snakemake.input.farm), **results), snakemake.output.nc)

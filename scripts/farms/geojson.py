@@ -1,6 +1,8 @@
-from windmatch.report.farms.layout_files import layout_geojson
+from windmatch.report.farms.layout_files import layout_geojson, layout_kml
 from windmatch.store import open_result, write_text
 from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0]):
-    write_text(layout_geojson(open_result(snakemake.input.farm)), snakemake.output.geojson)
+    farm = open_result(snakemake.input.farm)
+    write_text(layout_geojson(farm), snakemake.output.geojson)
+    write_text(layout_kml(snakemake.wildcards.name, farm), snakemake.output.kml)

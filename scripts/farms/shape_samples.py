@@ -2,7 +2,7 @@ import json
 
 from windmatch.config.farms import ShapeFarm
 from windmatch.store import open_inputs, write_result
-from windmatch.studies.farms.shape_samples import optimise_shapes, sample_shapes
+from windmatch.studies.farms.shapes.shape_samples import optimise_shapes, sample_shapes
 from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0], about=f"land_shapes.{snakemake.wildcards.name}"):

@@ -6,6 +6,6 @@ from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0], about=f"sites.{snakemake.wildcards.name}"):
     site = Site.model_validate_json(snakemake.params.settings)
-    climate = site_climate(site, **open_inputs(snakemake.input, "records", "resource"))
+    climate = site_climate(site, **open_inputs(snakemake.input, "records", "resource", "long_term"))
     write_csv(as_table(climate, ["probability"]).query("probability > 1e-12"), snakemake.output.csv)
     write_result(climate, snakemake.output.nc)

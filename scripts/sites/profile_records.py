@@ -1,6 +1,6 @@
 from windmatch.config.sites import SiteRecords
 from windmatch.store import open_result, write_result
-from windmatch.studies.sites.from_profile import profile_records
+from windmatch.studies.sites.records.from_profile import profile_records
 from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0], about=f"sites.{snakemake.wildcards.name}"):

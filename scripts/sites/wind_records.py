@@ -1,6 +1,6 @@
 from windmatch.config.sites import SiteRecords
 from windmatch.store import write_result
-from windmatch.studies.sites.wind_records import read_site
+from windmatch.studies.sites.records.wind_records import read_site
 from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0], about=f"sites.{snakemake.wildcards.name}"):

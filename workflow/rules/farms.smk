@@ -9,6 +9,7 @@ rule farm:
     input:
         climate=linked("farm", "site", rules.site_climate.output.nc),
         turbines=linked("farm", "pool", rules.turbine_pool.output.nc),
+        others=linked("farm", "others", rules.turbine_pool.output.nc),
         surfaces=linked("farm", "surfaces", rules.cost_surface.output.nc),
         reference=linked("farm", "reference", FARM),
         files=users_files("farm"),
@@ -23,12 +24,14 @@ rule farm:
 
 
 rule farm_assessment:
-    """Gross to net energy, P50 and P90, and the wake field."""
+    """Gross to net energy, its uncertainty, and maps of wakes, wind and noise."""
     input:
         farm=FARM,
         climate=linked("farm", "site", rules.site_climate.output.nc),
         turbines=linked("farm", "pool", rules.turbine_pool.output.nc),
+        others=linked("farm", "others", rules.turbine_pool.output.nc),
         records=linked("farm", "records", RECORDS),
+        long_term=linked("farm", "long_term", rules.long_term.output.nc),
     output:
         nc="results/farms/{name}/assessment.nc",
     log:
@@ -45,6 +48,7 @@ rule farm_export:
         farm=FARM,
         climate=linked("farm", "site", rules.site_climate.output.nc),
         turbines=linked("farm", "pool", rules.turbine_pool.output.nc),
+        others=linked("farm", "others", rules.turbine_pool.output.nc),
     output:
         csv="results/farms/{name}/layout.csv",
         windio="results/farms/{name}/windio.yaml",
@@ -63,6 +67,7 @@ rule farm_geojson:
         farm=FARM,
     output:
         geojson="results/farms/{name}/layout.geojson",
+        kml="results/farms/{name}/layout.kml",
     log:
         "results/logs/farms/{name}/geojson.log",
     localrule: True
@@ -78,7 +83,7 @@ rule plot_farm:
         farm=FARM,
         assessment=rules.farm_assessment.output.nc,
     output:
-        figures("results/farms/{name}", "layout wake_field efficiency energy"),
+        figures("results/farms/{name}", "layout wake_field efficiency energy uncertainty"),
     log:
         "results/logs/farms/{name}/plot.log",
     localrule: True
@@ -97,6 +102,38 @@ rule plot_convergence:
         "results/farms/{name}/convergence.png",
     log:
         "results/logs/farms/{name}/plot_convergence.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/farms/plot.py"
+
+
+rule plot_noise:
+    """Contours of noise, and the receivers."""
+    input:
+        farm=FARM,
+        assessment=rules.farm_assessment.output.nc,
+    output:
+        "results/farms/{name}/noise.png",
+    log:
+        "results/logs/farms/{name}/plot_noise.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/farms/plot.py"
+
+
+rule plot_counts:
+    """Energy, cost and profit by the number of turbines."""
+    input:
+        farm=FARM,
+        assessment=rules.farm_assessment.output.nc,
+    output:
+        "results/farms/{name}/counts.png",
+    log:
+        "results/logs/farms/{name}/plot_counts.log",
     localrule: True
     resources:
         **LIGHT,

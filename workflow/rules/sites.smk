@@ -64,10 +64,26 @@ rule profile_records:
         "../../scripts/sites/profile_records.py"
 
 
+rule long_term:
+    """Carry a site's records over the years of its reference."""
+    input:
+        records=linked("long_term", "records", RECORDS),
+        reference=linked("long_term", "reference", RECORDS),
+    output:
+        nc="results/sites/{name}/long_term.nc",
+    log:
+        "results/logs/sites/{name}/long_term.log",
+    resources:
+        **needs(1000, 10),
+    script:
+        "../../scripts/sites/long_term.py"
+
+
 rule site_climate:
     """The joint distribution of direction and speed."""
     input:
         records=linked("site_climate", "records", RECORDS),
+        long_term=linked("site_climate", "long_term", rules.long_term.output.nc),
         resource=linked("site_climate", "market", RESOURCE["nc"]),
         files=users_files("site_climate"),
     output:
@@ -89,6 +105,21 @@ rule plot_site:
         "results/sites/{name}/rose.png",
     log:
         "results/logs/sites/{name}/plot.log",
+    localrule: True
+    resources:
+        **LIGHT,
+    script:
+        "../../scripts/sites/plot.py"
+
+
+rule plot_long_term:
+    """The site against its reference, and the years."""
+    input:
+        rules.long_term.output.nc,
+    output:
+        "results/sites/{name}/long_term.png",
+    log:
+        "results/logs/sites/{name}/plot_long_term.log",
     localrule: True
     resources:
         **LIGHT,

@@ -27,7 +27,7 @@ rule turbine_pool:
     log:
         "results/logs/{study}/turbines.log",
     wildcard_constraints:
-        study="regimes|(?:farms|land_shapes)/[^/]+",
+        study="regimes|(?:farms|land_shapes)/[^/]+(?:/neighbours)?",
     localrule: True
     resources:
         **LIGHT,

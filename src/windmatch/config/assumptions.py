@@ -37,7 +37,8 @@ SETS: dict[str, Assumptions] = {
             },
             "uncertainty": {"flat_costs": 1},
             "markets": {EVERY_ENTRY: {"max_coe": 0.05, "capacity_density_mw_km2": 3}},
-            "farms": {EVERY_ENTRY: {**_FARM_2024, "objective": "coe"}},
+            "sites": {EVERY_ENTRY: {"from_records": True}},
+            "farms": {EVERY_ENTRY: {**_FARM_2024, "objective": "coe", "rotors_over_land": True}},
             "land_shapes": {EVERY_ENTRY: _FARM_2024},
         },
     ),
@@ -48,6 +49,8 @@ _GIVES_WAY_TO = {
     "regimes.shear_exponent": "roughness_m",
     "regimes.capacity_density_mw_km2": "radius_m",
     "regimes.rated_power_kw": "turbines",
+    "cost.losses": "named_losses",
+    "farms.*.wake": "windio",
 }
 # For these, `null` means none. Elsewhere an empty key is as good as no key.
 _CAN_BE_OFF = {"regimes.shear_exponent", "regimes.class_width_kw", "regimes.designs", "markets.*.max_coe"}
@@ -68,8 +71,10 @@ def with_defaults(given: Any, defaults: Mapping[str, Any], path: str = "") -> An
         is_silent = merged.get(own) is None
         if is_silent and where in (_CAN_BE_OFF if key in spelt else _ONLY_IF_NAMED):
             continue
+        if is_silent and merged.get(spelt.get(_GIVES_WAY_TO.get(where, ""))) is not None:
+            continue
         if isinstance(default, Mapping):
             merged[own] = with_defaults(merged.get(own), default, f"{where}.")
-        elif is_silent and merged.get(spelt.get(_GIVES_WAY_TO.get(where, ""))) is None:
+        elif is_silent:
             merged[own] = default
     return merged

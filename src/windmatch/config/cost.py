@@ -1,5 +1,6 @@
 """The `cost` section."""
 
+import math
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
@@ -60,6 +61,30 @@ class Csm(Section):
     """The same for each turbine."""
 
 
+Loss = Annotated[float, Field(ge=0, lt=1)]
+
+
+class NamedLosses(Section):
+    """Losses besides wakes, each a fraction of what the others leave. The defaults are those of NREL's SAM."""
+
+    availability: Loss = 0.055
+    """Turbines, plant or grid out of service."""
+    electrical: Loss = 0.02
+    """Cables, transformers and own use."""
+    performance: Loss = 0.04
+    """Turbines that fall short of their curve."""
+    environment: Loss = 0.024
+    """Icing, dirt and wear of the blades."""
+    curtailment: Loss = 0.028
+    """For the grid, wildlife, noise or loads."""
+    other: Loss = 0
+    """Anything else."""
+
+    @property
+    def total(self) -> float:
+        return 1 - math.prod(1 - loss for loss in self.model_dump().values())
+
+
 class Cost(Section, init=False):
     """What a farm costs. The defaults are the 2016 study's: capital over 20 years, no O&M, 2002 dollars."""
 
@@ -73,6 +98,8 @@ class Cost(Section, init=False):
     """Multiplies modelled costs, to bring them to another year. A `price_usd` is used as given."""
     losses: Annotated[float, Field(ge=0, lt=1)] = 0
     """Fraction of energy lost besides wakes: downtime, electrical."""
+    named_losses: NamedLosses | None = None
+    """The same by cause, in place of `losses`."""
     blade: Literal["baseline", "advanced"] = "baseline"
     """The advanced blade holds for rotors of 100 m and more; smaller ones keep the baseline."""
     tower: Literal["advanced", "baseline"] = "advanced"
@@ -86,4 +113,14 @@ class Cost(Section, init=False):
             self.refuse(["blade", "tower"], "applies only to `model: wtdcs`")
         else:
             self.refuse(["csm"], "needs `model: csm`")
+        if self.named_losses:
+            if self.losses and not math.isclose(self.losses, self.named_losses.total):
+                raise KeyProblem("named_losses", "replaces `losses`. Give one of them.")
+            self.derive(losses=self.named_losses.total)
         return self
+
+    def losses_by_cause(self) -> dict[str, float]:
+        """As named, or else `losses` shared out in the usual proportions."""
+        named = self.named_losses or NamedLosses()
+        power = 1 if self.named_losses else math.log1p(-self.losses) / math.log1p(-named.total)
+        return {cause: 1 - (1 - loss) ** power for cause, loss in named.model_dump().items() if loss}

@@ -25,7 +25,14 @@ class Rectangle(Section):
     """Compass bearing of the length."""
 
 
-class Boundary(Section):
+class Setbacks(Section):
+    setback_m: NonNegative = 0
+    """Least distance of a tower. Lines and points need a setback."""
+    setback_tip_heights: Annotated[float, Field(ge=0, le=50)] = 0
+    """The same in each type's own tip heights. The greater of the two holds."""
+
+
+class Boundary(Setbacks):
     """The land, as one of three kinds."""
 
     radius_m: Length | None = None
@@ -42,15 +49,13 @@ class Boundary(Section):
         return self
 
 
-class Exclusion(Section):
+class Exclusion(Setbacks):
     """Polygons, lines or points, and how far to keep from them."""
 
     file: Text
     """A GIS file, or a table of corners."""
     layer: Text | None = None
     """Which layer, in a file that has several."""
-    setback_m: NonNegative = 0
-    """Least distance of a tower. Lines and points need one."""
 
 
 def _file_or_keys(given: Any) -> str:
@@ -80,6 +85,50 @@ class OtherFarm(Section):
     """That farm's name."""
 
 
+class Noise(Section):
+    """Sound at homes, by ISO 9613-2, from this farm's own turbines at full power."""
+
+    receivers: Text
+    """A table or GIS file of points. A column `limit_dba` gives each its own limit."""
+    limit_dba: Annotated[float, Field(ge=20, le=80)] | None = None
+    """For receivers with none of their own. With no limit, noise is only reported."""
+    ground: Annotated[float, Field(ge=0, le=1)] = 0.5
+    """0 for hard ground or water, 1 for porous ground."""
+    height_m: Annotated[float, Field(gt=0, le=100)] = 4
+    """Of the receivers."""
+
+
+Deviation = Annotated[float, Field(ge=0, le=0.5)]
+
+
+class EnergyUncertainty(Section):
+    """Standard deviations, as fractions. One that is not given is [computed or assumed](methods.md#assessment)."""
+
+    measurement: Deviation | None = None
+    """In speed: of the instruments, or of the model that stands in for them."""
+    long_term: Deviation | None = None
+    """In speed: how far the long-term mean may be from the site's climate."""
+    height: Deviation | None = None
+    """In speed: from the site's height to the hubs."""
+    place: Deviation | None = None
+    """In speed: from the site to the turbines."""
+    wakes: Annotated[float, Field(ge=0, le=2)] = 0.25
+    """As a share of the loss to wakes."""
+    curve: Deviation | None = None
+    """In energy: of the power curve."""
+    years: Deviation | None = None
+    """In speed: between one year and another."""
+
+
+def _one_or_range(given: Any) -> str:
+    return "range" if isinstance(given, list | tuple) else "number"
+
+
+Counts = Annotated[
+    Annotated[Count, Tag("number")] | Annotated[tuple[Count, Count], Tag("range")], Discriminator(_one_or_range)
+]
+
+
 class FarmBase(Section, init=False):
     site: Text
     """A site's name."""
@@ -103,19 +152,49 @@ class Farm(FarmBase, init=False):
     crs: Text | None = None
     """Coordinate system of this farm's tables of eastings and northings, and of its `x` and `y`: say EPSG:32614."""
     origin: Origin | None = None
-    count: Count | None = None
-    """Number of turbines. Default: as in `layout`."""
+    rotors_over_land: bool = False
+    """Keep the whole rotor over the land, and not only the tower."""
+    count: Counts | None = None
+    """Number of turbines or, for `profit`, the least and the greatest. Default: as in `layout`."""
+    capacity_mw: Positive | None = None
+    """In place of `count`: as many of each type as stay within it."""
     selection: Literal["uniform", "mixed"] = "uniform"
     """One type for all, or a type for each turbine."""
-    objective: Literal["aep", "capacity_factor", "coe"] = "aep"
+    objective: Literal["aep", "capacity_factor", "coe", "profit"] = "aep"
     """What to optimise."""
+    price_usd_per_kwh: Annotated[float, Field(gt=0, le=2)] | None = None
+    """What the energy sells for."""
     max_coe: Positive | OtherFarm | None = None
     """A cap on the cost of energy, in USD/kWh or as `{farm: NAME}`."""
     layout: Text | None = None
     """A layout to start from or, with `method: none`, only to evaluate."""
+    neighbours: Text | None = None
+    """A layout of turbines that cast wakes and are not ours, with a `turbine` column."""
+    noise: Noise | None = None
+    turbulence_class: Literal["A+", "A", "B", "C"] | None = None
+    """Keep every turbine's effective turbulence within this class of IEC 61400-1."""
+    uncertainty: EnergyUncertainty = EnergyUncertainty()
+    windio: Text | None = None
+    """A windIO plant. It gives the site, land, layout, turbines and wake model, unless their own keys do."""
+    wake_from: Text | None = None
+    """A windIO plant whose wake model, if it names one, replaces `wake`."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_windio(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        keys = {str(key).strip().casefold(): value for key, value in given.items() if value is not None}
+        if (plant := keys.get("windio")) is None:
+            return given
+        is_designed = {"count", "capacity_mw", "optimiser"} & keys.keys()
+        implied = {"site": plant, "boundary": {"file": plant}} | ({} if "wake" in keys else {"wake_from": plant})
+        implied |= {} if {"count", "capacity_mw"} & keys.keys() else {"layout": plant}
+        return implied | ({} if is_designed else {"optimiser": {"method": "none"}}) | keys
 
     @model_validator(mode="after")
     def _check(self) -> Self:
+        self._check_size()
         if self.optimiser.method == "none":
             if self.layout is None:
                 raise KeyProblem("layout", "is required with `method: none`. Add the layout to evaluate.")
@@ -123,14 +202,34 @@ class Farm(FarmBase, init=False):
             raise KeyProblem(
                 "boundary", "is required. Add it, or set `optimiser: {method: none}` to evaluate a layout."
             )
-        elif self.count is None and self.layout is None:
-            raise KeyProblem("count", "is required. Add the number of turbines.")
+        elif self.count is None and self.layout is None and self.capacity_mw is None:
+            raise KeyProblem("count", "is required. Add the number of turbines, or capacity_mw.")
         if self.boundary is None:
             self.refuse(["exclusions"], "needs a `boundary`")
         return self
 
+    def _check_size(self) -> None:
+        if self.objective == "profit" and self.price_usd_per_kwh is None:
+            raise KeyProblem(
+                "price_usd_per_kwh", "is required with `objective: profit`. Add what the energy sells for."
+            )
+        if isinstance(self.count, tuple):
+            if self.count[0] > self.count[1]:
+                raise KeyProblem("count", f"give the lower value first: [{self.count[1]}, {self.count[0]}]")
+            if self.objective != "profit":
+                raise KeyProblem("count", "a range needs `objective: profit`, and price_usd_per_kwh.")
+            self.refuse(["layout"], "has one count, and `count` is a range")
+        if self.capacity_mw:
+            self.refuse(["count", "layout"], "does not go with capacity_mw, which gives each type its own count")
+            self.refuse(["selection"], "does not go with capacity_mw, which compares farms of one type")
+
     def excluded(self) -> list[Exclusion]:
         return [Exclusion(file=one) if isinstance(one, str) else one for one in self.exclusions or []]
+
+    def check_neighbours(self, types: int) -> None:
+        """Neighbours of no stated type are like our own, if we have only one."""
+        if types > 1:
+            raise InputError(f"{self.neighbours}: names no turbine of the catalogues. Add a turbine column.")
 
     def check_layout(self, rows: int, names_turbines: bool, types: int) -> None:
         """Refuse a layout table that disagrees with the farm, or leaves its turbine open."""

@@ -78,6 +78,19 @@ class Config(Section):
         return self
 
     @model_validator(mode="after")
+    def _give_plants_their_sites(self) -> Self:
+        """The wind of a farm's windIO file becomes a site of the farm's name."""
+        for name, farm in self.farms.items():
+            if farm.windio and farm.site == farm.windio:
+                if name.casefold() in map(str.casefold, self.sites):
+                    raise KeyProblem(
+                        f"farms.{name}.windio", "gives a site of the farm's name, which is taken. Rename one."
+                    )
+                self.derive(sites=self.sites | {name: Site(source=farm.windio)})
+                self.farms[name] = farm.model_copy(update={"site": name})
+        return self
+
+    @model_validator(mode="after")
     def _names_refer_to_something(self) -> Self:
         if self.regimes and self.regimes.site:
             _require("regimes.directions", self.regimes.site, "site", [*self.sites, "uniform"])
@@ -85,6 +98,12 @@ class Config(Section):
         for key, user in (users | {f"markets.{name}": market for name, market in self.markets.items()}).items():
             if user.shear:
                 _require(f"{key}.shear", user.shear, "shear entry", self.shear)
+        for name, site in self.sites.items():
+            if site.long_term:
+                key, reference = f"sites.{name}.long_term.site", site.long_term.site
+                _require(key, reference, "site", self.sites)
+                if reference == name or not self.sites[reference].has_records:
+                    raise KeyProblem(key, "must be another site, with records in time.")
         for name, study in self.land_shapes.items():
             _require(f"land_shapes.{name}.site", study.site, "site", self.sites)
         for name, farm in self.farms.items():

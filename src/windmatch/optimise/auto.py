@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from windmatch.optimise.anneal import anneal
-from windmatch.optimise.goal import Goal
-from windmatch.optimise.outline import Outline, outline_of
+from windmatch.optimise.goal import Goal, goal_for
+from windmatch.optimise.outline import Outline
 from windmatch.optimise.pair_table import evaluate, farm_at, measure_pairs
 from windmatch.optimise.problem import Design, Problem
 from windmatch.optimise.refine import refine
@@ -20,6 +20,7 @@ _SURVIVING = 1 / 4
 _LATTICE_SHARE, _REFINING_SHARE = 0.15, 0.15
 _CAP_MARGIN = 2e-4
 _FINE_STEP_DEG = 1.0
+_MENDING_SWEEPS = 100
 
 
 def standard_trials(problem: Problem) -> float:
@@ -29,7 +30,7 @@ def standard_trials(problem: Problem) -> float:
 
 def optimise_layout(problem: Problem, trials: float, seed: int) -> Design:
     """The layout of greatest power for a problem with one turbine type."""
-    search = _Search(problem, Goal(np.ones((1, problem.count + 1)), 0 * problem.goal.need), seed)
+    search = _Search(problem, goal_for("aep", np.ones(1), np.ones((1, problem.count + 1))), seed)
     runs = max(round(trials / (6 * _SHORTEST_RUN_SWEEPS * problem.count)), 1)
     search.begin(search.starts(trials * _LATTICE_SHARE, runs))
     return search.run(trials)
@@ -40,7 +41,7 @@ def optimise_mix(problem: Problem, uniform: Design, trials: float, seed: int) ->
     search = _Search(problem, problem.goal, seed)
     # The table's error must not carry a farm over the cost cap.
     table_over_engine = search.table_power(uniform.layout) / max(uniform.power, 1e-9)
-    search.goal = Goal(problem.goal.divisor, problem.goal.need * table_over_engine * (1 + _CAP_MARGIN))
+    search.goal = problem.goal._replace(need=problem.goal.need * table_over_engine * (1 + _CAP_MARGIN))
     search.begin([uniform.layout] * 4)
     mixed = search.run(trials)
     done = uniform.history[-1][0]
@@ -53,24 +54,31 @@ class _Search:
 
     def __init__(self, problem: Problem, goal: Goal, seed: int) -> None:
         self.problem, self.goal, self.rng = problem, goal, np.random.default_rng(seed)
-        self.outline: Outline = outline_of(problem.land, self.rng)
-        self.table = measure_pairs(problem.search_model, 2 * problem.clearance.min())
+        self.outline: Outline = problem.outline(self.rng)
+        self.bounds = np.array(problem.land.shape.bounds)
+        self.scattered = problem.any_layout(self.outline, self.rng) if problem.model.types == 1 else None
+        self.table = measure_pairs(problem.search_model, 2 * problem.clearance.min(), self.bounds)
         self.pool: list[tuple[float, Layout]] = []
         self.spent = 0.0
         self.judged: list[tuple[float, Design]] = []
 
     def starts(self, trials: float, keep: int) -> list[Layout]:
         """The best lattices, one scattered layout, and the user's own if it is feasible."""
-        problem = self.problem
-        scattered = problem.any_layout(self.outline, 0, self.rng)
+        problem, scattered = self.problem, self.scattered
+        assert scattered is not None
         # A lattice costs about as much as moving half of its turbines once.
         tries = int(2 * trials / problem.count) + 1
         spacing = 2 * problem.clearance[0]
         power, x, y = best_lattices(self.table, self.outline, problem.count, spacing, tries, keep, self.rng)
         self.spent += trials
-        given = [problem.start] if problem.start and problem.is_feasible(problem.start) else []
+        given = [problem.feasible_start] if problem.feasible_start else []
         self.judged += [(0, problem.judge(layout)) for layout in given]
-        return [Layout(x[row], y[row], scattered.kind) for row in np.flatnonzero(power >= 0)] + given + [scattered]
+        rows = [
+            row
+            for row in np.flatnonzero(power >= 0)
+            if problem.complies(self.outline, x[row], y[row], _MENDING_SWEEPS, self.rng)
+        ]
+        return [Layout(x[row], y[row], scattered.kind) for row in rows] + given + [scattered]
 
     def begin(self, layouts: list[Layout]) -> None:
         self._rank([(self.table_power(layout), layout) for layout in layouts], len(layouts))
@@ -80,9 +88,12 @@ class _Search:
 
     def run(self, trials: float) -> Design:
         best = self.pool[0][1]
-        free = sum(self.problem.search_model.free_power(kind).sum() for kind in best.kind)
+        free = self.problem.search_model.gross_power(best).sum()
         # A floor, so that turbines can still change type where no wake falls on them.
         loss = max(free - self.table_power(best), 1e-3 * free, 1e-9) / self.problem.count
+        if self.table.gain.size:
+            # A better place is worth as much as a wake avoided.
+            loss += float((self.table.gain[0] @ self.problem.search_model.free_power(0)).std())
         sizes = [len(self.pool)]
         while sizes[-1] > 2:
             sizes.append(max(int(sizes[-1] * _SURVIVING), 2))
@@ -99,7 +110,7 @@ class _Search:
     def _best_run(self, layout: Layout, heats: list[float], loss: float, trials: int) -> tuple[float, Layout]:
         runs = []
         for heat in heats:
-            arguments = (self.table, self.outline, self.goal, self.problem.clearance, *layout)
+            arguments = (self.table, self.outline, self.problem.limits, self.goal, self.problem.clearance, *layout)
             score, x, y, kind = anneal(*arguments, trials, heat * loss, _COLD * loss, self.rng)
             runs.append((score, Layout(x, y, kind)))
             self.spent += trials
@@ -115,7 +126,7 @@ class _Search:
         model, count = self.problem.search_model, self.problem.count
         directions, slots = model.wind.probability.shape
         evaluations = int(trials * (10 + directions / 4) / (directions * (10 + slots + count / 2)))
-        if evaluations < 50 * count:
+        if evaluations < 50 * count or self.problem.is_limited or not model.is_even:
             return
         layout = self._result().layout
         error = abs(self.table_power(layout) - model.power(layout).sum()) / count
@@ -130,7 +141,7 @@ class _Search:
         model = self.problem.model
         if model.wind.literal or trials < 2 * _SHORTEST_RUN_SWEEPS * self.problem.count:
             return
-        self.table = measure_pairs(self.problem.coarsened(_FINE_STEP_DEG), self.table.nearest)
+        self.table = measure_pairs(self.problem.coarsened(_FINE_STEP_DEG), self.table.nearest, self.bounds)
         self._rank([self._best_run(self._result().layout, [_WARM], loss, int(trials / 2))], 1)
 
     def _result(self) -> Design:

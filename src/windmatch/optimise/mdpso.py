@@ -12,7 +12,8 @@ import numpy as np
 from windmatch.arrays import Floats, Ints
 from windmatch.compiled import kernel
 from windmatch.errors import InfeasibleError
-from windmatch.optimise.outline import Outline, nearest_on_land, outline_of
+from windmatch.optimise.burden import burden_of
+from windmatch.optimise.outline import Outline, nearest_on_land
 from windmatch.optimise.problem import Design, Problem
 from windmatch.physics.wake.farm_model import Layout
 
@@ -28,7 +29,7 @@ _FINALISTS = 5
 def swarm(problem: Problem, evaluations: float, seed: int, mixed: bool = False, start: Design | None = None) -> Design:
     """Optimise positions and types together. One particle starts feasible, so the answer always is."""
     rng, count, types = np.random.default_rng(seed), problem.count, problem.model.types
-    outline = outline_of(problem.land, rng)
+    outline = problem.outline(rng)
     discrete = 0 if types == 1 else count if mixed else 1
     size = max(min(_PARTICLES_PER_VARIABLE * (2 * count + discrete), int(evaluations / _FEWEST_ITERATIONS)), 10)
     west, south, east, north = outline.bounds
@@ -37,7 +38,7 @@ def swarm(problem: Problem, evaluations: float, seed: int, mixed: bool = False, 
 
     spots = outline.spots[rng.integers(len(outline.spots), size=(size, count))]
     position = np.hstack([spots[..., 0], spots[..., 1], rng.integers(types, size=(size, discrete))])
-    feasible = start.layout if start else _feasible_layout(problem, outline, rng)
+    feasible = start.layout if start else _feasible_layout(problem, rng)
     position[0] = np.concatenate([feasible.x, feasible.y, feasible.kind[:discrete]])
     velocity = np.zeros_like(position)
     personal, personal_rank = position.copy(), _rank(problem, outline, position)
@@ -70,13 +71,17 @@ def swarm(problem: Problem, evaluations: float, seed: int, mixed: bool = False, 
     return replace(best, history=(*history, (float(evaluations), best.score)))
 
 
-def _feasible_layout(problem: Problem, outline: Outline, rng: np.random.Generator) -> Layout:
-    if problem.start and problem.is_feasible(problem.start):
-        return problem.start
+def _feasible_layout(problem: Problem, rng: np.random.Generator) -> Layout:
+    def of_type(kind: int) -> Layout:
+        alone = problem.with_types([kind])
+        return alone.any_layout(alone.outline(rng), rng)._replace(kind=np.full(problem.count, kind))
+
+    if problem.feasible_start:
+        return problem.feasible_start
     try:
-        return problem.any_layout(outline, int(rng.integers(problem.model.types)), rng)
+        return of_type(int(rng.integers(problem.model.types)))
     except InfeasibleError:
-        return problem.any_layout(outline, int(np.argmin(problem.clearance)), rng)
+        return of_type(int(np.argmin(problem.clearance)))
 
 
 def _round_types(value: Floats, spread: Floats, types: int, rng: np.random.Generator) -> Floats:
@@ -93,16 +98,20 @@ def _layouts(position: Floats, count: int) -> Layout:
 
 
 def _rank(problem: Problem, outline: Outline, position: Floats) -> Floats:
-    """Columns to minimise in turn: metres of trespass and crowding, excess over the cost cap, minus the score."""
+    """Columns to minimise in turn: trespass, crowding and burdens, excess over the cost cap, minus the score."""
     x, y, kind = _layouts(position, problem.count)
     rank = np.zeros((len(position), 3))
     rank[:, 0] = _violation(outline, problem.clearance, x, y, kind)
+    if problem.is_limited:
+        rank[:, 0] += [
+            np.maximum(burden_of(problem.limits, *farm) - 1, 0).sum() for farm in zip(x, y, kind, strict=True)
+        ]
     # Constraint dominance never looks at the power of an infeasible farm.
     if (feasible := np.flatnonzero(rank[:, 0] == 0)).size:
         power = problem.search_model.mean_power_of_many(Layout(x[feasible], y[feasible], kind[feasible]))
-        divisor, need = np.array([problem.goal.totals(kind[row]) for row in feasible]).T
+        divisor, need, charge = np.array([problem.goal.totals(kind[row]) for row in feasible]).T
         rank[feasible, 1] = np.maximum(need / np.maximum(power, 1e-9) - 1, 0)
-        rank[feasible, 2] = -power / divisor
+        rank[feasible, 2] = (charge - power) / divisor
     return rank
 
 
@@ -120,7 +129,7 @@ def _violation(outline: Outline, clearance: Floats, x: Floats, y: Floats, kind: 
     metres = np.zeros(x.shape[0])
     for farm in range(x.shape[0]):
         for i in range(x.shape[1]):
-            on_x, on_y = nearest_on_land(outline.radius, outline.edges, x[farm, i], y[farm, i])
+            on_x, on_y = nearest_on_land(outline, kind[farm, i], x[farm, i], y[farm, i])
             # Points drawn on the outline itself are feasible, whatever the rounding.
             metres[farm] += max(math.sqrt((on_x - x[farm, i]) ** 2 + (on_y - y[farm, i]) ** 2) - 1e-6, 0.0)
             for j in range(i):

@@ -1,53 +1,111 @@
-"""The land as compiled code sees it."""
+"""Each type's land as compiled code sees it."""
 
 import math
+from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import shapely
 
-from windmatch.arrays import Floats
-from windmatch.compiled import leaf
+from windmatch.arrays import Floats, Ints
+from windmatch.compiled import inlined, leaf
 from windmatch.errors import InfeasibleError
 from windmatch.physics.farms.land import Land
 
 # Kept from the boundary and added to every spacing, so that rounding never makes a layout infeasible.
 MARGIN_M = 1e-3
 _INNER_SPOTS, _EDGE_SPOTS = 6000, 3000
+_FEW_EDGES, _MOST_CELLS, _MOST_TRIANGULATED = 32, 250_000, 5000
+# Where a cell is tested for being on the land. No drawn edge passes through such a point.
+_ANCHOR_X, _ANCHOR_Y = 0.4871355, 0.5219731
+_RADIUS, _WEST, _SOUTH, _SIDE, _COLUMNS, _ROWS, _FIRST_CELL = range(7)
 
 
 class Outline(NamedTuple):
-    """A circle if `radius` is above 0, else the rows (x0, y0, x1, y1) of `edges`.
+    """`frames[type]` holds a circle's radius, or else a grid of square cells over the land.
 
-    `spots` are random points on the land and along its edge, to which turbines can jump.
+    A row of `cells` holds the start and end of its `edges`, rows of (x0, y0, x1, y1), and 1 if its anchor is on the
+    land. The rest is the first type's. `spots` are random points on it and along its edge, to which turbines can jump.
     """
 
-    radius: float
+    frames: Floats
+    cells: Ints
     edges: Floats
     bounds: Floats
     area: float
     spots: Floats
 
 
-def outline_of(land: Land, rng: np.random.Generator) -> Outline:
+class _Indexed(NamedTuple):
+    shape: shapely.Geometry
+    whole_edges: Floats
+    frame: Floats
+    cells: Ints
+    edges: Floats
+
+
+def outline_of(lands: Land | Sequence[Land], rng: np.random.Generator) -> Outline:
+    """Of one land, or of one for each type."""
+    lands = [lands] if isinstance(lands, Land) else lands
+    parts, frames = {}, []
+    cells: list[Ints] = []
+    edges: list[Floats] = []
+    for land in lands:
+        if id(land) not in parts:
+            indexed = _indexed(land)
+            parts[id(land)] = np.append(indexed.frame, sum(map(len, cells)))
+            cells.append(indexed.cells + sum(map(len, edges)) * np.array([1, 1, 0]))
+            edges.append(indexed.edges)
+        frames.append(parts[id(land)])
+    shape, whole_edges, *_ = _indexed(lands[0])
+    spots = np.vstack([_points_within(shape, whole_edges, rng), _points_along(whole_edges, rng)])
+    bounds = np.array(shape.bounds)
+    return Outline(np.array(frames), np.vstack(cells), np.vstack(edges), bounds, float(shape.area), spots)
+
+
+def _edges_of(shape: shapely.Geometry) -> Floats:
+    corners, ring = shapely.get_coordinates(shapely.get_rings(shapely.get_parts(shape)), return_index=True)
+    return np.hstack([corners[:-1], corners[1:]])[ring[:-1] == ring[1:]]
+
+
+@lru_cache(maxsize=16)
+def _indexed(land: Land) -> _Indexed:
     shape = land.shape.buffer(-MARGIN_M, join_style="mitre")
     if shape.is_empty:
         raise InfeasibleError("The land has no area. Check its size, and that it is given in metres.")
-    rings = [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(shape))]
-    edges = np.vstack([np.hstack([ring[:-1], ring[1:]]) for ring in rings])
-    spots = np.vstack([_points_within(shape, rng), _points_along(edges, rng)])
-    return Outline(max(land.radius - MARGIN_M, 0.0), edges, np.array(shape.bounds), float(shape.area), spots)
+    whole = edges = _edges_of(shape)
+    corner, extent = np.array(shape.bounds[:2]), np.subtract(shape.bounds[2:], shape.bounds[:2])
+    side = 1.001 * extent.max()
+    if len(edges) > _FEW_EDGES and not land.radius:
+        side = max(math.sqrt(extent.prod() / min(len(edges), _MOST_CELLS)), extent.max() / len(edges))
+        edges = _edges_of(shapely.segmentize(shape, side))
+    columns, rows = (extent / side).astype(int) + 1
+    # No edge is longer than a cell, so it meets only the cells at the corners of its box.
+    places = ((edges - np.tile(corner, 2)) / side).astype(int).clip(0, [columns - 1, rows - 1] * 2)
+    met = [(places[:, j] * columns + places[:, i]) * len(edges) + np.arange(len(edges)) for i in (0, 2) for j in (1, 3)]
+    listed = np.sort(np.concatenate(met))
+    cell, edge = np.divmod(listed[np.append(True, np.diff(listed) > 0)], len(edges))
+    row, column = np.divmod(np.arange(rows * columns), columns)
+    shapely.prepare(shape)
+    inside = shapely.contains_xy(shape, corner[0] + (column + _ANCHOR_X) * side, corner[1] + (row + _ANCHOR_Y) * side)
+    starts = np.searchsorted(cell, np.arange(rows * columns + 1))
+    frame = np.array([max(land.radius - MARGIN_M, 0.0), *corner, side, columns, rows])
+    return _Indexed(shape, whole, frame, np.column_stack([starts[:-1], starts[1:], inside]), edges[edge])
 
 
 def onto_land(land: Land, x: Floats, y: Floats) -> tuple[Floats, Floats]:
     """Move the points that are off the land to the nearest place on it."""
     outline, x, y = outline_of(land, np.random.default_rng(0)), x.copy(), y.copy()
     for at in np.flatnonzero(land.distance_outside(x, y)):
-        x[at], y[at] = nearest_on_land(outline.radius, outline.edges, x[at], y[at])
+        x[at], y[at] = nearest_on_land(outline, 0, x[at], y[at])
     return x, y
 
 
-def _points_within(shape: shapely.Geometry, rng: np.random.Generator) -> Floats:
+def _points_within(shape: shapely.Geometry, edges: Floats, rng: np.random.Generator) -> Floats:
+    if len(edges) > _MOST_TRIANGULATED:
+        drawn = rng.uniform(shape.bounds[:2], shape.bounds[2:], (4 * _INNER_SPOTS, 2))
+        return drawn[shapely.contains_xy(shape, *drawn.T)][:_INNER_SPOTS]
     triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shape))
     area = shapely.area(triangles)
     corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
@@ -62,26 +120,49 @@ def _points_along(edges: Floats, rng: np.random.Generator) -> Floats:
 
 
 @leaf
-def nearest_on_land(radius: float, edges: Floats, x: float, y: float) -> tuple[float, float]:
-    """The point itself if it is on the land, else the nearest point that is."""
+def nearest_on_land(outline: Outline, kind: int | np.int64, x: float, y: float) -> tuple[float, float]:
+    """The point itself if it is on this type's land, else the nearest point that is."""
+    frames, cells, edges = outline.frames, outline.cells, outline.edges
+    radius = frames[kind, _RADIUS]
     if radius > 0:
         distance = math.sqrt(x * x + y * y)
         return (x, y) if distance <= radius else (x * radius / distance, y * radius / distance)
-    inside = False
-    for e in range(edges.shape[0]):
-        x0, y0, x1, y1 = edges[e, 0], edges[e, 1], edges[e, 2], edges[e, 3]
-        if (y0 > y) != (y1 > y) and x < x0 + (y - y0) * (x1 - x0) / (y1 - y0):
-            inside = not inside
-    if inside:
-        return x, y
+    west, south, side = frames[kind, _WEST], frames[kind, _SOUTH], frames[kind, _SIDE]
+    columns, rows, first = int(frames[kind, _COLUMNS]), int(frames[kind, _ROWS]), int(frames[kind, _FIRST_CELL])
+    east, north = (x - west) / side, (y - south) / side
+    column, row = int(min(max(east, 0.0), columns - 1.0)), int(min(max(north, 0.0), rows - 1.0))
+    if 0 <= east < columns and 0 <= north < rows:
+        cell = first + row * columns + column
+        anchor_x, anchor_y = west + (column + _ANCHOR_X) * side, south + (row + _ANCHOR_Y) * side
+        inside = cells[cell, 2]
+        for e in range(cells[cell, 0], cells[cell, 1]):
+            inside ^= _crosses(edges[e, 0], edges[e, 1], edges[e, 2], edges[e, 3], anchor_x, anchor_y, x, y)
+        if inside:
+            return x, y
     least, best_x, best_y = np.inf, x, y
-    for e in range(edges.shape[0]):
-        x0, y0, dx, dy = edges[e, 0], edges[e, 1], edges[e, 2] - edges[e, 0], edges[e, 3] - edges[e, 1]
-        along = min(max(((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy + 1e-300), 0.0), 1.0)
-        squared = (x0 + along * dx - x) ** 2 + (y0 + along * dy - y) ** 2
-        if squared < least:
-            least, best_x, best_y = squared, x0 + along * dx, y0 + along * dy
+    # Rings of cells round the point's own, until none further out can hold a nearer edge.
+    for ring in range(max(columns, rows)):
+        for j in range(max(row - ring, 0), min(row + ring + 1, rows)):
+            for i in range(column - ring, column + ring + 1, 1 if abs(j - row) == ring else 2 * ring):
+                if 0 <= i < columns:
+                    for e in range(cells[first + j * columns + i, 0], cells[first + j * columns + i, 1]):
+                        x0, y0, dx, dy = edges[e, 0], edges[e, 1], edges[e, 2] - edges[e, 0], edges[e, 3] - edges[e, 1]
+                        along = min(max(((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy + 1e-300), 0.0), 1.0)
+                        squared = (x0 + along * dx - x) ** 2 + (y0 + along * dy - y) ** 2
+                        if squared < least:
+                            least, best_x, best_y = squared, x0 + along * dx, y0 + along * dy
+        if least <= (ring * side) ** 2:
+            break
     return best_x, best_y
+
+
+@inlined
+def _crosses(x0: float, y0: float, x1: float, y1: float, ax: float, ay: float, bx: float, by: float) -> bool:
+    """Whether the edge from (x0, y0) to (x1, y1) crosses the line from a to b."""
+    ends_apart = ((bx - ax) * (y0 - ay) > (by - ay) * (x0 - ax)) != ((bx - ax) * (y1 - ay) > (by - ay) * (x1 - ax))
+    return ends_apart & (
+        ((x1 - x0) * (ay - y0) > (y1 - y0) * (ax - x0)) != ((x1 - x0) * (by - y0) > (y1 - y0) * (bx - x0))
+    )
 
 
 @leaf

@@ -25,6 +25,7 @@ _DEFICIT_NODES = 256
 _NEGLIGIBLE_DEFICIT = 2e-4
 _TYPICAL_DISTANCE_D = 7
 _MOST_SPEEDS = 400
+_MOST_PLACES = 6000
 
 
 class PairTable(NamedTuple):
@@ -33,6 +34,9 @@ class PairTable(NamedTuple):
     Rows step evenly in √(nearest/distance), and columns in the angle off the wind. Beyond `reach` degrees
     the load is nil. `direction` goes three times round the compass so that a window never wraps;
     `first[⌊angle + 360⌋]` is where to start in it, and `slot` leads back to `power[type, direction, node]`.
+
+    `gain[type, row, column, direction]` multiplies that power, for terrain and neighbours' wakes. Its nodes start at
+    `corner` (x, y), `step` metres apart, and there are none if all places are alike.
     """
 
     load: Floats
@@ -43,10 +47,13 @@ class PairTable(NamedTuple):
     first: Ints
     power: Floats
     linear: bool
+    gain: Floats
+    corner: tuple[float, float]
+    step: float
 
 
 class Farm(NamedTuple):
-    """A layout, with the summed `load` on each turbine and its `power` by direction.
+    """A layout, with the summed `load` on each turbine and its `gain` and `power` by direction.
 
     `row` and `bearing` describe every turbine as seen from the one last surveyed.
     """
@@ -55,13 +62,17 @@ class Farm(NamedTuple):
     y: Floats
     kind: Ints
     load: Floats
+    gain: Floats
     power: Floats
     row: Floats
     bearing: Floats
 
 
-def measure_pairs(model: FarmModel, nearest_m: float) -> PairTable:
-    """Tabulate a model for turbines no closer than `nearest_m`."""
+def measure_pairs(model: FarmModel, nearest_m: float, bounds: Floats | None = None) -> PairTable:
+    """Tabulate a model for turbines no closer than `nearest_m`, within `bounds` (west, south, east, north)."""
+    gain, corner, step = np.empty((0, 0, 0, 0), np.float32), (0.0, 0.0), 1.0
+    if not model.is_even and bounds is not None:
+        (gain, step), corner = _gain_by_place(model, bounds), (float(bounds[0]), float(bounds[1]))
     linear = model.wake.model in ADDS_LINEARLY
     reference, power = zip(*(_power_by_deficit(model, kind) for kind in range(model.types)), strict=True)
     deficit = np.array(
@@ -82,13 +93,32 @@ def measure_pairs(model: FarmModel, nearest_m: float) -> PairTable:
         first=np.searchsorted(direction, np.arange(-360, 720)).astype(np.uint32),
         power=np.array(power, np.float32),
         linear=linear,
+        gain=gain,
+        corner=corner,
+        step=step,
     )
+
+
+def _gain_by_place(model: FarmModel, bounds: Floats) -> tuple[Floats, float]:
+    extent = bounds[2:] - bounds[:2]
+    detail = min(
+        model.terrain.cell_m if model.terrain else np.inf, model.fleet.diameter.min() if model.neighbours else np.inf
+    )
+    step = float(max(min(detail / 2, extent.max() / 8), np.sqrt(extent.prod() / _MOST_PLACES), extent.max() / 500))
+    x, y = np.meshgrid(
+        *(start + step * np.arange(int(length / step) + 2) for start, length in zip(bounds[:2], extent, strict=True))
+    )
+    gain = np.empty((model.types, *x.shape, model.wind.direction.size), np.float32)
+    for kind in range(model.types):
+        lone = model.lone_power(Layout(x.ravel(), y.ravel(), np.full(x.size, kind)))
+        gain[kind] = (lone.T / np.maximum(model.free_power(kind), 1e-12)).reshape(gain.shape[1:])
+    return gain, step
 
 
 def _deficit(model: FarmModel, kinds: tuple[int, int], direction: Floats, speed: Floats, distance: Floats) -> Floats:
     """By (distance, direction, speed), at a target due south of a source, both in the same free wind."""
     wind = Wind.from_grid(direction, speed, np.zeros((direction.size, speed.size)))
-    pair = replace(model.with_types(kinds), wind=wind, air=replace(model.air, profile=Air().profile))
+    pair = FarmModel(model.fleet.of_types(kinds), wind, replace(model.air, profile=Air().profile), model.wake)
     waked = np.array([pair.speeds(Layout(np.zeros(2), np.array([0, -far]), np.arange(2)))[:, 1] for far in distance])
     return np.maximum(1 - waked / np.maximum(speed, 1e-9), 0) * (speed > 0)
 
@@ -124,8 +154,8 @@ def _power_by_deficit(model: FarmModel, kind: int) -> tuple[float, Floats]:
 def farm_at(table: PairTable, x: Floats, y: Floats, kind: Ints) -> Farm:
     """Working arrays round a copy of a layout. `evaluate` fills them."""
     by_direction = (x.size, table.power.shape[1])
-    load, power = np.zeros(by_direction), np.zeros(by_direction)
-    return Farm(x.copy(), y.copy(), kind.copy(), load, power, np.zeros(x.size), np.zeros(x.size))
+    load, gain, power = np.zeros(by_direction), np.ones(by_direction), np.zeros(by_direction)
+    return Farm(x.copy(), y.copy(), kind.copy(), load, gain, power, np.zeros(x.size), np.zeros(x.size))
 
 
 @leaf
@@ -165,9 +195,11 @@ def receive(table: PairTable, farm: Farm, turbine: int) -> float:
         while table.direction[at] < centre + reach:
             load[turbine, table.slot[at]] += _load(table, kind, own, row, between, table.direction[at] - centre)
             at += np.uint32(1)
+    if table.gain.size:
+        _place(table, farm, turbine)
     total = 0.0
     for d in range(load.shape[1]):
-        power[turbine, d] = _power(table, own, d, load[turbine, d])
+        power[turbine, d] = farm.gain[turbine, d] * _power(table, own, d, load[turbine, d])
         total += power[turbine, d]
     return total
 
@@ -188,7 +220,7 @@ def cast(table: PairTable, farm: Farm, turbine: int, sign: float, keep: bool, fl
         while table.direction[at] < centre + reach:
             d = table.slot[at]
             loaded = load[other, d] + sign * _load(table, own, kind, row, between, table.direction[at] - centre)
-            waked = _power(table, kind, d, loaded)
+            waked = _power(table, kind, d, loaded) * (farm.gain[other, d] if table.gain.size else 1.0)
             change += waked - power[other, d]
             if keep:
                 load[other, d], power[other, d] = loaded, waked
@@ -196,6 +228,19 @@ def cast(table: PairTable, farm: Farm, turbine: int, sign: float, keep: bool, fl
         if change < floor:
             break
     return change
+
+
+@inlined
+def _place(table: PairTable, farm: Farm, turbine: int) -> None:
+    gain, own = table.gain, farm.kind[turbine]
+    east = min(max((farm.x[turbine] - table.corner[0]) / table.step, 0.0), gain.shape[2] - 1.000001)
+    north = min(max((farm.y[turbine] - table.corner[1]) / table.step, 0.0), gain.shape[1] - 1.000001)
+    i, j = int(east), int(north)
+    right, up = east - i, north - j
+    for d in range(gain.shape[3]):
+        below = gain[own, j, i, d] * (1 - right) + gain[own, j, i + 1, d] * right
+        above = gain[own, j + 1, i, d] * (1 - right) + gain[own, j + 1, i + 1, d] * right
+        farm.gain[turbine, d] = below + up * (above - below)
 
 
 @inlined

@@ -6,17 +6,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from windmatch.arrays import Floats
+from windmatch.arrays import Floats, Ints
 from windmatch.errors import InfeasibleError
+from windmatch.optimise.burden import Limits, comply, limits_of
 from windmatch.optimise.goal import Goal
-from windmatch.optimise.outline import MARGIN_M, Outline
+from windmatch.optimise.outline import MARGIN_M, Outline, onto_land, outline_of
 from windmatch.optimise.starts import pack
 from windmatch.physics.farms.land import Land, spacing_in_diameters
+from windmatch.physics.farms.permit import Permit
+from windmatch.physics.farms.setbacks import Estate
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 
 # A fitted climate is searched on these steps. Layouts are chosen and reported on its own, finer ones.
 SEARCH_STEP_DEG, SEARCH_SPEEDS = 3.0, 34
 _CAP_TOLERANCE = 1e-9
+_COMPLYING_ATTEMPTS, _COMPLYING_SWEEPS = 2, 2000
+NO_ROOM_CURE = "Use fewer or smaller turbines, less spacing or more land."
 
 
 class Budget(NamedTuple):
@@ -51,7 +56,11 @@ class Design:
 
 @dataclass(frozen=True)
 class Problem:
-    """Place `count` turbines of the model's types on the land, `min_spacing` mean diameters apart or more."""
+    """Place `count` turbines of the model's types on the land, `min_spacing` mean diameters apart or more.
+
+    With an `estate`, each type has the part of `land` that its setbacks leave. With `counts`, a farm of one type has
+    that type's own number.
+    """
 
     model: FarmModel
     land: Land
@@ -61,11 +70,44 @@ class Problem:
     start: Layout | None = None
     # Types that might score within this fraction of the best are laid out too, as its rivals.
     rivals_within: float = 0.0
+    fewest_rivals: int = 0
+    estate: Estate | None = None
+    permit: Permit | None = None
+    counts: Ints | None = None
 
     def with_types(self, kinds: list[int]) -> "Problem":
         """The same problem with fewer types, numbered afresh. A start keeps only its positions."""
-        start = self.start and self.start._replace(kind=np.zeros(self.count, np.int64))
-        return replace(self, model=self.model.with_types(kinds), goal=self.goal.with_types(kinds), start=start)
+        count, start = self.count_of(kinds[0]), self.start
+        return replace(
+            self,
+            model=self.model.with_types(kinds),
+            count=count,
+            goal=self.goal.with_types(kinds),
+            start=start._replace(kind=np.zeros(count, np.int64)) if start and len(start.x) == count else None,
+            permit=self.permit and self.permit.with_types(kinds),
+            counts=None,
+        )
+
+    def count_of(self, kind: int) -> int:
+        return self.count if self.counts is None else int(self.counts[kind])
+
+    def land_of(self, kind: int) -> Land:
+        diameter, hub_height = self.model.fleet.diameter[kind], self.model.fleet.hub_height[kind]
+        return self.estate.land_for(diameter, hub_height + diameter / 2) if self.estate else self.land
+
+    def can_stand(self, kind: int) -> bool:
+        """Whether one turbine of this type has land, and a class that the wind allows."""
+        try:
+            return bool(self.land_of(kind) and self.with_types([kind]).limits)
+        except InfeasibleError:
+            return False
+
+    def outline(self, rng: np.random.Generator) -> Outline:
+        return outline_of([self.land_of(kind) for kind in range(self.model.types)], rng)
+
+    @cached_property
+    def limits(self) -> Limits:
+        return limits_of(self.permit, self.model, np.array(self.land.shape.bounds), self.count)
 
     @cached_property
     def search_model(self) -> FarmModel:
@@ -83,27 +125,63 @@ class Problem:
     def is_feasible(self, layout: Layout) -> bool:
         """Checked on the true land, independently of the search's own geometry."""
         spacing = spacing_in_diameters(layout.x, layout.y, self.model.fleet.diameter[layout.kind])
-        return bool(spacing.min() >= self.min_spacing and not self.land.distance_outside(layout.x, layout.y).any())
+        if spacing.min() < self.min_spacing or (self.permit and not self.permit.is_kept(self.model, layout)):
+            return False
+        return not self.distance_outside(layout).any()
+
+    def distance_outside(self, layout: Layout) -> Floats:
+        distance = np.empty(len(layout.x))
+        for kind in np.unique(layout.kind).tolist():
+            own = layout.kind == kind
+            distance[own] = self.land_of(kind).distance_outside(layout.x[own], layout.y[own])
+        return distance
+
+    def on_land(self, layout: Layout) -> Layout:
+        """With each turbine that is off its type's land moved to the nearest place on it."""
+        x, y = layout.x.copy(), layout.y.copy()
+        for kind in np.unique(layout.kind).tolist():
+            own = layout.kind == kind
+            x[own], y[own] = onto_land(self.land_of(kind), x[own], y[own])
+        return Layout(x, y, layout.kind)
+
+    @cached_property
+    def feasible_start(self) -> Layout | None:
+        if self.start is None or not all(map(self.can_stand, np.unique(self.start.kind))):
+            return None
+        return moved if self.is_feasible(moved := self.on_land(self.start)) else None
+
+    def complies(self, outline: Outline, x: Floats, y: Floats, sweeps: int, rng: np.random.Generator) -> bool:
+        """Move turbines of the first type until they keep the limits on noise and turbulence, if they can."""
+        if not self.is_limited:
+            return True
+        return comply(self.limits, outline, np.full(x.size, self.clearance[0]), x, y, sweeps, rng)
+
+    @property
+    def is_limited(self) -> bool:
+        return bool(self.limits.receivers.size or self.limits.fatigue.size)
 
     def judge(self, layout: Layout) -> Design:
         power = float(self.model.power(layout).sum())
-        divisor, need = self.goal.totals(layout.kind)
-        return Design(layout, power, power / divisor, power >= need * (1 - _CAP_TOLERANCE))
+        divisor, need, charge = self.goal.totals(layout.kind)
+        return Design(layout, power, (power - charge) / divisor, power >= need * (1 - _CAP_TOLERANCE))
 
-    def any_layout(self, outline: Outline, kind: int, rng: np.random.Generator) -> Layout:
-        """A feasible layout of one type, or the reason why there is none."""
-        diameter, kinds = self.model.fleet.diameter[kind], np.full(self.count, kind)
+    def any_layout(self, outline: Outline, rng: np.random.Generator) -> Layout:
+        """A feasible layout of the first type, or the reason why there is none."""
+        diameter, land = self.model.fleet.diameter[0], self.land_of(0)
         spacing = self.min_spacing * diameter
         request = (
             f"{self.count} turbines of {diameter:g} m, {self.min_spacing:g} diameters ({spacing:g} m) apart, "
-            f"on {self.land.shape.area / 1e6:.3g} km²"
+            f"on {land.shape.area / 1e6:.3g} km²"
         )
-        cure = "Use fewer or smaller turbines, less spacing or more land."
-        if (most := self.land.most_turbines(spacing)) < self.count:
-            raise InfeasibleError(f"There is no room for {request}: at most {most} can fit. {cure}")
-        packed, x, y = pack(outline, self.count, 2 * self.clearance[kind], rng)
-        if packed:
-            return Layout(x, y, kinds)
-        if self.start and self.is_feasible(given := self.start._replace(kind=kinds)):
-            return given
-        raise InfeasibleError(f"No layout was found for {request}, which is near the limit of {most}. {cure}")
+        if (most := land.most_turbines(spacing)) < self.count:
+            raise InfeasibleError(f"There is no room for {request}: at most {most} can fit. {NO_ROOM_CURE}")
+        for _ in range(_COMPLYING_ATTEMPTS):
+            packed, x, y = pack(outline, self.count, 2 * self.clearance[0], rng)
+            if not packed:
+                break
+            if self.complies(outline, x, y, _COMPLYING_SWEEPS, rng):
+                return Layout(x, y, np.zeros(self.count, np.int64))
+        if self.feasible_start:
+            return self.feasible_start
+        why = " that keeps the limits" if packed else f", which is near the limit of {most}"
+        raise InfeasibleError(f"No layout was found for {request}{why}. {NO_ROOM_CURE}")

@@ -33,7 +33,7 @@ def refine(
         i = trial % x.size
         old_x, old_y, step = x[i], y[i], extent * 1e-4 ** rng.random()
         to_x, to_y = old_x + step * rng.standard_normal(), old_y + step * rng.standard_normal()
-        x[i], y[i] = nearest_on_land(outline.radius, outline.edges, to_x, to_y)
+        x[i], y[i] = nearest_on_land(outline, kind[i], to_x, to_y)
         moved = -np.inf
         if has_room(x, y, clearance, i, x.size):
             moved = solve(setting, x, y, kind, unwanted).sum()

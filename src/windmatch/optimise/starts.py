@@ -73,7 +73,7 @@ def _fill_from_lattice(
             at_x = (west + east) / 2 + along * math.cos(angle) - across * math.sin(angle)
             at_y = (south + north) / 2 + along * math.sin(angle) + across * math.cos(angle)
             if west - margin < at_x < east + margin and south - margin < at_y < north + margin:
-                node_x[nodes], node_y[nodes] = nearest_on_land(outline.radius, outline.edges, at_x, at_y)
+                node_x[nodes], node_y[nodes] = nearest_on_land(outline, np.int64(0), at_x, at_y)
                 outside[nodes] = (node_x[nodes] - at_x) ** 2 + (node_y[nodes] - at_y) ** 2
                 nodes += 1
     clearance, placed = np.full(x.size, spacing / 2), 0
@@ -126,6 +126,6 @@ def _push_apart(outline: Outline, x: Floats, y: Floats, spacing: float, rng: np.
             shortfall = spacing * 1.0002 - math.hypot(east, north)
             angle = math.atan2(north, east) + (rng.random() - 0.5) * 0.3
             east, north = 0.75 * shortfall * math.cos(angle), 0.75 * shortfall * math.sin(angle)
-            x[i], y[i] = nearest_on_land(outline.radius, outline.edges, x[i] + east, y[i] + north)
-            x[j], y[j] = nearest_on_land(outline.radius, outline.edges, x[j] - east, y[j] - north)
+            x[i], y[i] = nearest_on_land(outline, np.int64(0), x[i] + east, y[i] + north)
+            x[j], y[j] = nearest_on_land(outline, np.int64(0), x[j] - east, y[j] - north)
     return pushed

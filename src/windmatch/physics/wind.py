@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,12 +10,23 @@ from windmatch.arrays import Floats, Ints
 from windmatch.physics.profile import DEFAULT_ROUGHNESS_M, MeasuredProfile, Profile
 from windmatch.physics.turbines.power_curve import STANDARD_AIR_DENSITY
 
+SECTORS, _FEWEST_SECTORS = 12, 8
 # The speeds that the 2016 study samples.
 _SOBOL_SPEEDS_MS = (3.0, 25.0)
+# The standard deviation of turbulence intensity over its mean, where none is measured.
+_USUAL_SPREAD = 0.2
 
 
 def _uniform(heights: Floats) -> Floats:
     return np.ones_like(heights)
+
+
+class Turbulence(NamedTuple):
+    """The mean of σ/U, and its standard deviation, by speed."""
+
+    speed: Floats
+    mean: Floats
+    spread: Floats
 
 
 @dataclass(frozen=True)
@@ -25,6 +37,18 @@ class Air:
     density: float = STANDARD_AIR_DENSITY
     roughness_m: float = DEFAULT_ROUGHNESS_M
     turbulence: float = 0.1
+    measured: Turbulence | None = None
+
+    def intensity(self, speed: Floats) -> Floats:
+        """Mean ambient turbulence intensity."""
+        if self.measured is None:
+            return np.full(speed.shape, self.turbulence)
+        return np.interp(speed, self.measured.speed, self.measured.mean)
+
+    def characteristic_intensity(self, speed: Floats) -> Floats:
+        """That which nine records in ten stay below (IEC 61400-1)."""
+        mean, measured = self.intensity(speed), self.measured
+        return mean + 1.28 * (np.interp(speed, measured.speed, measured.spread) if measured else _USUAL_SPREAD * mean)
 
 
 @dataclass(frozen=True)
@@ -74,6 +98,15 @@ class Wind:
 
 def _group_starts(position: Floats) -> Ints:
     return np.unique(np.floor(position + 1e-9), return_index=True)[1]
+
+
+def sector_of(direction: Floats, sectors: int = SECTORS, first_centre: float = 0) -> Ints:
+    return (((direction - first_centre) % 360 * sectors / 360 + 0.5) % sectors).astype(int)
+
+
+def are_sectors(direction: Floats) -> bool:
+    steps = np.diff(direction, append=direction[0] + 360)
+    return bool(_FEWEST_SECTORS <= direction.size <= 360 and np.ptp(steps) < 1.01)
 
 
 def direction_grid(step_deg: float) -> Floats:

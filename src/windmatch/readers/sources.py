@@ -1,9 +1,12 @@
 """From a path in the config to the files that it stands for."""
 
 import glob
+import os
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from windmatch import limits
 from windmatch.errors import InputError, suggest
 from windmatch.locations import RESOURCES, package_folder
 
@@ -59,6 +62,18 @@ def is_vector(path: str | Path) -> bool:
 def sidecars(path: str) -> list[str]:
     beside = [Path(path).with_suffix(suffix) for suffix in _SIDECARS] + [Path(f"{path}.aux.xml")]
     return [str(file) for file in beside if file.is_file()]
+
+
+def with_its_parts(path: str, depth: int = limits.CONFIG_DEPTH) -> list[str]:
+    """A file and those that are read with it: a shapefile's others, or what a YAML file includes."""
+    if Path(path).suffix.lower() not in (".yaml", ".yml") or not depth:
+        return [path, *(sidecars(path) if is_vector(path) else [])]
+    names = re.findall(r"""!include\s+(?:"(.+?)"|'(.+?)'|([^#\n,}\]]+))""", Path(path).read_text("utf-8", "replace"))
+    included = {os.path.normpath(Path(path).parent / "".join(name).strip()) for name in names}
+    return [
+        path,
+        *(part for file in sorted(included) if Path(file).is_file() for part in with_its_parts(file, depth - 1)),
+    ]
 
 
 def _builtin_files() -> dict[str, list[str]]:

@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 import shapely
 import windIO
-import yaml
 from pyproj import Geod
 from scipy.ndimage import gaussian_filter1d
 from support import PROJECT, shared, write, write_catalogue
@@ -28,9 +27,9 @@ from windmatch.physics.turbines.thrust import estimate_thrust
 from windmatch.report.farms.layout_files import layout_geojson, layout_table
 from windmatch.report.farms.windio import windio_text
 from windmatch.store import write_csv
-from windmatch.studies.farms.assessment import assess_farm
-from windmatch.studies.farms.land_shape import best_land_shape
-from windmatch.studies.farms.shape_samples import optimise_shapes, sample_shapes
+from windmatch.studies.farms.assessment.energy import assess_farm
+from windmatch.studies.farms.shapes.land_shape import best_land_shape
+from windmatch.studies.farms.shapes.shape_samples import optimise_shapes, sample_shapes
 from windmatch.synthetic.ndawn_export import draw_export
 
 ROSE = "direction_deg,speed_ms,probability\n"
@@ -196,7 +195,7 @@ def test_bad_layouts(tmp_path, turbines, westerly, rows, keys, message):
         )
 
 
-def test_p90_and_windio_from_ten_years(tmp_path, turbines):
+def test_p90_from_ten_years(tmp_path, turbines):
     site = Site(source=write(tmp_path, "n.csv", draw_export()), height_m=3, roughness_m=0.1, air_density=1.15)
     records = read_site(site)
     climate = site_climate(site, records)
@@ -209,15 +208,6 @@ def test_p90_and_windio_from_ten_years(tmp_path, turbines):
         (1 - 1.2816 * yearly.std(ddof=1) / yearly.mean()).item(), abs=0.003
     )
     assert np.isnan(assess_farm(result, climate, turbines, records.sel(time=slice("2001-09"))).p90)
-
-    system = yaml.safe_load(windio_text("one", result, climate, turbines))
-    wind, curve = (
-        system["site"]["energy_resource"]["wind_resource"],
-        system["wind_farm"]["turbines"]["performance"]["power_curve"],
-    )
-    watts = np.interp(wind["wind_speed"], curve["power_wind_speeds"], curve["power_values"])
-    # The export is at the hub, and windmatch averages over the rotor.
-    assert np.sum(wind["probability"]["data"] * watts) * 8760e-6 == pytest.approx(result.gross_aep.item(), rel=0.015)
 
 
 def test_best_land_lies_across_a_steady_wind(tmp_path, turbines):

@@ -10,7 +10,7 @@ from windmatch.config.design import Integration
 from windmatch.metadata import warnings_of
 from windmatch.readers.series.source import Channel
 from windmatch.studies.sites.engine_wind import site_wind
-from windmatch.studies.sites.sound_records import records_dataset
+from windmatch.studies.sites.records.sound_records import records_dataset
 
 ROSE = "direction_deg,speed_ms,probability\n"
 

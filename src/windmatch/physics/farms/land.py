@@ -11,6 +11,8 @@ from windmatch.arrays import Floats
 from windmatch.errors import InfeasibleError
 
 _CIRCLE_QUARTER_SEGMENTS = 90
+_PAIRS_AT_ONCE = 1_000_000
+_SIMPLE_CORNERS = 2000
 
 
 @dataclass(frozen=True)
@@ -39,14 +41,17 @@ class Land:
     def without(self, exclusions: shapely.Geometry) -> "Land":
         remainder = self.shape.difference(exclusions)
         if remainder.area == 0:
-            raise InfeasibleError("The exclusions cover all of the land. Check both sets of polygons.")
+            raise InfeasibleError("The exclusions cover all of the land, with their setbacks. Check both.")
         return Land(remainder)
 
     def distance_outside(self, x: Floats, y: Floats) -> Floats:
         """Metres from each point to the land; zero on it."""
         if self.radius:
             return np.maximum(np.hypot(x, y) - self.radius, 0)
-        return np.asarray(shapely.distance(self.shape, shapely.points(x, y)))
+        shapely.prepare(self.shape)
+        distance, outside = np.zeros(len(x)), ~shapely.intersects_xy(self.shape, x, y)
+        distance[outside] = shapely.distance(self.shape, shapely.points(x, y)[outside])
+        return distance
 
     def most_turbines(self, spacing_m: float) -> int:
         """A proven upper bound on how many points fit this far apart.
@@ -55,13 +60,17 @@ class Land:
         """
         hulls = shapely.convex_hull(shapely.get_parts(self.shape))
         oler = 2 * shapely.area(hulls) / (math.sqrt(3) * spacing_m**2) + shapely.length(hulls) / (2 * spacing_m) + 1
-        discs = self.shape.buffer(spacing_m / 2, quad_segs=32).area / (math.pi * spacing_m**2 / 4)
+        outer = self.shape if shapely.get_num_coordinates(self.shape) < _SIMPLE_CORNERS else self.shape.envelope
+        discs = outer.buffer(spacing_m / 2, quad_segs=32).area / (math.pi * spacing_m**2 / 4)
         # The 0.1% allows for arcs drawn as chords.
         return int(min(np.floor(oler * 1.001).sum(), discs * 1.001))
 
 
 def spacing_in_diameters(x: Floats, y: Floats, diameter: Floats) -> Floats:
-    """Hub-to-hub distance of every pair in its mean diameter; infinite on the diagonal."""
-    spacing = np.hypot(x[:, None] - x, y[:, None] - y) / ((diameter[:, None] + diameter) / 2)
-    np.fill_diagonal(spacing, np.inf)
-    return spacing
+    """For each turbine, the least hub-to-hub distance to another, in their mean diameter."""
+    least = np.empty(x.size)
+    for rows in np.array_split(np.arange(x.size), x.size**2 // _PAIRS_AT_ONCE + 1):
+        spacing = np.hypot(x[rows, None] - x, y[rows, None] - y) / ((diameter[rows, None] + diameter) / 2)
+        spacing[np.arange(rows.size), rows] = np.inf
+        least[rows] = spacing.min(axis=1)
+    return least

@@ -6,9 +6,9 @@ import numpy as np
 from scipy import optimize, special
 
 from windmatch.arrays import Floats, Ints
+from windmatch.physics.wind import SECTORS, sector_of
 
 DIRECTIONS = np.arange(360.0)
-SECTORS = 12
 # Neighbouring records are alike, so whole blocks of them are left out, spread over all seasons.
 _FOLDS, _BLOCKS = 5, 100
 # Candidate kernel widths. A narrower one in direction would leave gaps for an optimiser to hide turbines in.
@@ -88,10 +88,6 @@ def with_moments(probability: Floats, nodes: Floats, mean: float, mean_cube: flo
 
     tilt = optimize.minimize(dual, np.zeros(2), jac=True, method="L-BFGS-B", bounds=[(-1e3, 1e3)] * 2, tol=1e-12).x
     return np.asarray(probability / np.maximum(marginal, 1e-300) * special.softmax(log_marginal + tilt @ excess))
-
-
-def sector_of(direction: Floats, sectors: int = SECTORS, first_centre: float = 0) -> Ints:
-    return (((direction - first_centre) % 360 * sectors / 360 + 0.5) % sectors).astype(int)
 
 
 def by_sector(probability: Floats, direction: Floats, sectors: int = SECTORS) -> Floats:

@@ -12,13 +12,15 @@ from windmatch.arrays import Floats, Ints
 from windmatch.config.design import Wake
 from windmatch.errors import InputError
 from windmatch.physics.profile import speed_over_rotor
+from windmatch.physics.sites.terrain import Terrain
 from windmatch.physics.turbines.power_curve import SPEED_GRID, STANDARD_AIR_DENSITY, at_air_density, power_coefficient
 from windmatch.physics.turbines.thrust import ideal_thrust
-from windmatch.physics.wake.models import IEA37_GROWTH, MODELS, strength
-from windmatch.physics.wake.solver import Setting, solve, solve_many
-from windmatch.physics.wind import Air, Wind
+from windmatch.physics.wake.models import IEA37_GROWTH, MODELS, ambient, strength
+from windmatch.physics.wake.solver import FLAT, PROBE, Places, Setting, solve, solve_many
+from windmatch.physics.wind import Air, Wind, sector_of
 
 _LANES = 8
+_PROBES = 256
 _NO_SPEEDS = np.empty((0, 0, 0))
 
 
@@ -30,6 +32,12 @@ class Fleet(NamedTuple):
     growth: Floats
     curves: Floats
 
+    def of_types(self, kinds: Sequence[int] | Ints) -> "Fleet":
+        return Fleet(*(by_type[list(kinds)] for by_type in self))
+
+    def followed_by(self, other: "Fleet") -> "Fleet":
+        return Fleet(*map(np.concatenate, zip(self, other, strict=True)))
+
 
 class Layout(NamedTuple):
     """x east and y north in m, and each turbine's type as an index."""
@@ -39,12 +47,23 @@ class Layout(NamedTuple):
     kind: Ints
 
 
+class Neighbours(NamedTuple):
+    """Turbines that cast wakes and are not ours. Their types are those of their own fleet."""
+
+    fleet: Fleet
+    layout: Layout
+
+
 @dataclass(frozen=True)
 class FarmModel:
+    """With `terrain`, `wind` is the mean over its area, and each turbine has the climate of its own place."""
+
     fleet: Fleet
     wind: Wind
     air: Air
     wake: Wake
+    terrain: Terrain | None = None
+    neighbours: Neighbours | None = None
 
     @classmethod
     def of(cls, turbines: xr.Dataset, wind: Wind, air: Air, wake: Wake) -> "FarmModel":
@@ -59,20 +78,46 @@ class FarmModel:
         return cls(fleet, wind, air, wake)
 
     def with_types(self, kinds: Sequence[int] | Ints) -> "FarmModel":
-        return replace(self, fleet=Fleet(*(by_type[list(kinds)] for by_type in self.fleet)))
+        return replace(self, fleet=self.fleet.of_types(kinds))
 
     def with_wind(self, wind: Wind) -> "FarmModel":
         return self if wind is self.wind else replace(self, wind=wind)
+
+    def windier(self, factor: float) -> "FarmModel":
+        wind = replace(self.wind, speed=self.wind.speed * factor)
+        return replace(self, wind=wind, terrain=self.terrain and self.terrain.windier(factor))
+
+    @property
+    def is_even(self) -> bool:
+        """Whether a lone turbine makes the same everywhere."""
+        return self.terrain is None and self.neighbours is None
+
+    @cached_property
+    def alone(self) -> "FarmModel":
+        return replace(self, neighbours=None) if self.neighbours else self
+
+    @cached_property
+    def whole_fleet(self) -> Fleet:
+        """Our types, then the neighbours'."""
+        return self.fleet.followed_by(self.neighbours.fleet) if self.neighbours else self.fleet
+
+    def with_neighbours(self, layout: Layout) -> Layout:
+        """Our turbines, then theirs, with types of the whole fleet."""
+        if self.neighbours is None:
+            return layout
+        theirs = self.neighbours.layout._replace(kind=self.neighbours.layout.kind + self.types)
+        return Layout._make(map(np.concatenate, zip(layout, theirs, strict=True)))
 
     @property
     def types(self) -> int:
         return self.fleet.diameter.size
 
     def free_speed(self, kind: int) -> Floats:
-        """The undisturbed wind over a type's rotor by (direction, slot), in m/s."""
-        return speed_over_rotor(
-            self.air.profile, self.wind.speed, self.fleet.hub_height[kind], self.fleet.diameter[kind]
-        )
+        """The undisturbed wind over a type's rotor by (direction, slot), in m/s. Over terrain, the reference."""
+        fleet = self.whole_fleet
+        if self.terrain:
+            return self.wind.speed
+        return speed_over_rotor(self.air.profile, self.wind.speed, fleet.hub_height[kind], fleet.diameter[kind])
 
     def power_at(self, kind: int, speed: Floats) -> Floats:
         """A type's power in kW."""
@@ -85,25 +130,57 @@ class FarmModel:
     def power_ceiling(self, kind: int) -> float:
         """Mean power in kW that no turbine of this type can pass, since wakes only ever slow its wind."""
         best_up_to = np.maximum.accumulate(self.fleet.curves[kind, :, 0])
-        return float((np.interp(self.free_speed(kind), SPEED_GRID, best_up_to) * self.wind.probability).sum())
+        if self.terrain is None:
+            return float((np.interp(self.free_speed(kind), SPEED_GRID, best_up_to) * self.wind.probability).sum())
+        (x, y), speeds = self.terrain.windiest, self.wind.speed[0]
+        speed_up, probability = self.terrain.seen_at(x, y, np.full(x.size, self.fleet.hub_height[kind]), speeds)
+        power = np.interp(speed_up[..., None] * speeds, SPEED_GRID, best_up_to)
+        return float((power * probability).sum(axis=(1, 2)).max())
 
     def power(self, layout: Layout) -> Floats:
         """Power in kW by (direction, turbine), weighted by probability: it sums to the farm's mean power."""
-        return self._solve(layout, _NO_SPEEDS)
+        return self.whole_power(layout)[:, : len(layout.x)]
+
+    def whole_power(self, layout: Layout) -> Floats:
+        """The same for our turbines, and then the neighbours'."""
+        return self._solve(self.with_neighbours(self._checked(layout)), _NO_SPEEDS)
+
+    def gross_power(self, layout: Layout) -> Floats:
+        """Power by (direction, turbine) without any wake."""
+        if self.terrain:
+            return self.alone.lone_power(layout)
+        used, kind = np.unique(layout.kind, return_inverse=True)
+        return np.column_stack([self.free_power(own) for own in used])[:, kind]
+
+    def lone_power(self, places: Layout) -> Floats:
+        """Power by (direction, place) of one turbine at each place in turn, in the neighbours' wakes alone."""
+        probed = replace(self, fleet=self.fleet._replace(growth=np.full(self.types, PROBE)))
+        batches = np.array_split(np.arange(len(places.x)), len(places.x) // _PROBES + 1)
+        return np.hstack([probed.power(Layout._make(values[batch] for values in places)) for batch in batches])
 
     def speeds(self, layout: Layout) -> Floats:
         """The wind over each rotor by (direction, turbine, slot), in m/s."""
-        directions, slots = self.wind.probability.shape
-        speeds = np.empty((directions, len(layout.x), slots))
-        self._solve(layout, speeds)
-        return speeds
+        (directions, slots), whole = self.wind.probability.shape, self.with_neighbours(self._checked(layout))
+        speeds = np.empty((directions, len(whole.x), slots))
+        self._solve(whole, speeds)
+        return speeds[:, : len(layout.x)]
 
     def mean_power_of_many(self, layouts: Layout) -> Floats:
         """Mean power in kW of each farm, given arrays by (farm, turbine)."""
-        return solve_many(self.compiled, *self._checked(layouts))
+        if self.is_even:
+            return solve_many(self.compiled, *self._checked(layouts))
+        return np.array([self.power(Layout(*layout)).sum() for layout in zip(*layouts, strict=True)])
 
-    def _solve(self, layout: Layout, speeds: Floats) -> Floats:
-        return solve(self.compiled, *self._checked(layout), speeds)
+    def _solve(self, whole: Layout, speeds: Floats) -> Floats:
+        setting = self.compiled._replace(places=self._places(whole, self.terrain)) if self.terrain else self.compiled
+        return solve(setting, *whole, speeds)
+
+    def _places(self, whole: Layout, terrain: Terrain) -> Places:
+        sector, height = sector_of(self.wind.direction, terrain.sectors), self.whole_fleet.hub_height[whole.kind]
+        speed_up, probability = terrain.seen_at(whole.x, whole.y, height, self.wind.speed[0])
+        padding = ((0, 0), (0, 0), (0, self.compiled.probability.shape[1] - probability.shape[2]))
+        arrays = (np.array(values, float, order="C") for values in (speed_up, np.pad(probability, padding)))
+        return Places(sector, 1 / np.bincount(sector)[sector], *arrays)
 
     def _checked(self, layout: Layout) -> Layout:
         """The kernels check no bounds, and compile again for every new kind of array."""
@@ -118,20 +195,23 @@ class FarmModel:
     @cached_property
     def compiled(self) -> Setting:
         """The model as the solver takes it."""
-        model, fleet, slots = MODELS[self.wake.model], self.fleet, self.wind.speed.shape[1]
+        model, fleet, slots = MODELS[self.wake.model], self.whole_fleet, self.wind.speed.shape[1]
         at_nodes = np.stack([fleet.curves[..., 0], strength(model, fleet.curves[..., 1])], axis=-1)
-        curves = np.stack([at_nodes[:, :-1], np.diff(at_nodes, axis=1)], axis=-1).reshape(self.types, -1)
+        curves = np.stack([at_nodes[:, :-1], np.diff(at_nodes, axis=1)], axis=-1).reshape(len(at_nodes), -1)
         # Conditions of no probability fill the last vector of speeds.
         padding = ((0, 0), (0, -slots % _LANES if slots > 4 else 0))
+        intensity = np.pad(self.air.intensity(self.wind.speed), padding, "edge")
         return Setting(
             model=model,
             sizes=np.column_stack([fleet.diameter, fleet.hub_height, fleet.growth]),
             curves=curves,
             steps_per_ms=float(1 / SPEED_GRID[1]),
             radians=np.radians(self.wind.direction, dtype=float),
-            free=np.array([np.pad(self.free_speed(kind), padding) for kind in range(self.types)], float, order="C"),
+            free=np.array([np.pad(self.free_speed(kind), padding) for kind in range(len(curves))], float, order="C"),
             probability=np.array(np.pad(self.wind.probability, padding), float, order="C"),
-            turbulence=float(self.air.turbulence),
+            turbulence=ambient(intensity),
+            most_turbulence=float(intensity.max()),
+            places=FLAT,
         )
 
 

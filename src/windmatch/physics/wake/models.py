@@ -39,6 +39,11 @@ def strength(model: int, ct: Floats) -> Floats:
     return {PARK: twice_induction**2, UWFLO: twice_induction}.get(model, ct)
 
 
+def ambient(intensity: Floats) -> Floats:
+    """By (direction, quantity, slot): the intensity, and its factor in Crespo and Hernández's added turbulence."""
+    return np.stack([intensity, 0.73 * intensity**0.0325], axis=1)
+
+
 @inlined
 def wake_cone(model: int, diameter: float, growth: float, turbulence: float) -> tuple[float, float]:
     """How far a wake can reach to either side at the rotor, and how much further for every metre downwind."""
@@ -127,15 +132,15 @@ def waked_speed(model: int, free: float, deficit: float) -> float:
 
 @inlined
 def shed_gaussian(
-    sums: Floats, state: Floats, widest: Floats, diameter: float, growth: float, turbulence: float
+    sums: Floats, state: Floats, widest: Floats, diameter: float, growth: float, turbulence: Floats
 ) -> None:
     """The width, growth and Crespo–Hernández turbulence of a turbine's own wake."""
-    stirring, widest[0], widest[1] = 0.73 * turbulence**0.0325, 0.0, 0.0
+    widest[0], widest[1] = 0.0, 0.0
     for s in range(sums.shape[1]):
         root = math.sqrt(1 - min(state[STRENGTH, s], _GAUSSIAN_HIGHEST_THRUST))
         state[WIDTH, s] = 0.2 * math.sqrt((1 + root) / (2 * root)) * diameter
-        state[GROWTH, s] = _gaussian_growth(growth, turbulence, sums[ADDED_TURBULENCE, s])
+        state[GROWTH, s] = _gaussian_growth(growth, turbulence[0, s], sums[ADDED_TURBULENCE, s])
         sums[ADDED_TURBULENCE, s] = 0.0
     for s in range(sums.shape[1]):
-        state[STIRRING, s] = stirring * ((1 - math.sqrt(max(1 - state[STRENGTH, s], 0.0))) / 2) ** 0.8325
+        state[STIRRING, s] = turbulence[1, s] * ((1 - math.sqrt(max(1 - state[STRENGTH, s], 0.0))) / 2) ** 0.8325
         widest[0], widest[1] = max(widest[0], state[WIDTH, s]), max(widest[1], state[GROWTH, s])

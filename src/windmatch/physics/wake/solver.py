@@ -14,12 +14,28 @@ from windmatch.physics.wake.pairs import Pairs, find_pairs, room_for_pairs, sort
 PROBE = -1.0
 
 
+class Places(NamedTuple):
+    """Each turbine's own wind, or no rows on flat land. A direction lies in `sector`, of which it has a `share`.
+
+    `speed_up[turbine, sector]` multiplies the free wind, and `probability` is by (turbine, sector, slot).
+    """
+
+    sector: Ints
+    share: Floats
+    speed_up: Floats
+    probability: Floats
+
+
+FLAT = Places(np.empty(0, np.int64), np.empty(0), np.empty((0, 0)), np.empty((0, 0, 0)))
+
+
 class Setting(NamedTuple):
     """Everything but the layout.
 
     `sizes[type]` holds diameter, hub height and wake growth. `curves[type]` holds four numbers for each step of
     speed: power in kW and its rise to the next step, then the same for the model's wake strength.
-    `free[type, direction, slot]` is the undisturbed wind over that type's rotor.
+    `free[type, direction, slot]` is the undisturbed wind over that type's rotor. `turbulence[direction]` holds
+    the ambient intensity by slot, and then the factor that it puts on added turbulence.
     """
 
     model: int
@@ -29,7 +45,9 @@ class Setting(NamedTuple):
     radians: Floats
     free: Floats
     probability: Floats
-    turbulence: float
+    turbulence: Floats
+    most_turbulence: float
+    places: Places
 
 
 class _Work(NamedTuple):
@@ -45,6 +63,7 @@ class _Work(NamedTuple):
     sums: Floats
     step: Ints
     beyond: Floats
+    local: Floats
 
 
 @kernel
@@ -67,6 +86,7 @@ def solve(setting: Setting, x: Floats, y: Floats, kind: Ints, speeds: Floats) ->
         sums=np.zeros((2, slots)),
         step=np.empty(slots, np.uint32),
         beyond=np.empty(slots),
+        local=np.empty(slots),
     )
     _solve(setting, x, y, kind, pairs, work, power, speeds)
     return power
@@ -85,11 +105,11 @@ def solve_many(setting: Setting, x: Floats, y: Floats, kind: Ints) -> Floats:
 def _solve(
     setting: Setting, x: Floats, y: Floats, kind: Ints, pairs: Pairs, work: _Work, power: Floats, speeds: Floats
 ) -> None:
-    model, spread = setting.model, 0.0
+    model, spread, places, is_flat = setting.model, 0.0, setting.places, setting.places.speed_up.size == 0
     for turbine in range(x.size):
         size = setting.sizes[kind[turbine]]
         work.sizes[turbine, 0], work.sizes[turbine, 1], work.sizes[turbine, 2] = size[0], size[1], size[2]
-        reach, widening = models.wake_cone(model, size[0], size[2], setting.turbulence)
+        reach, widening = models.wake_cone(model, size[0], size[2], setting.most_turbulence)
         work.reach[turbine], spread = -np.inf if size[2] == PROBE else reach, max(spread, widening)
     for d in range(setting.radians.size):
         sort_along_wind(pairs, x, y, setting.radians[d])
@@ -100,7 +120,7 @@ def _solve(
             work.unwaked[own] = -1
         for rank in range(x.size):
             turbine = pairs.order[rank]
-            own, is_unwaked = kind[turbine], pairs.start[rank] == pairs.start[rank + 1]
+            own, is_unwaked = kind[turbine], is_flat and pairs.start[rank] == pairs.start[rank + 1]
             # All unwaked turbines of a type are alike, so later ones borrow the state of the first.
             if is_unwaked and work.unwaked[own] >= 0:
                 work.twin[rank] = work.unwaked[own]
@@ -108,12 +128,17 @@ def _solve(
                 continue
             work.twin[rank], work.unwaked[own] = rank, rank if is_unwaked else work.unwaked[own]
             state, free = work.state[rank], setting.free[own, d]
+            probability, share = setting.probability[d], 1.0
+            if not is_flat:
+                for s in range(free.size):
+                    work.local[s] = free[s] * places.speed_up[turbine, places.sector[d]]
+                free, probability, share = work.local, places.probability[turbine, places.sector[d]], places.share[d]
             _gather_wakes(model, pairs, work, rank, free)
             _settle(model, setting.steps_per_ms, setting.curves.shape[1] // 4 - 1.0, work, free, state)
-            power[d, turbine] = _look_up(setting.curves[own], setting.probability[d], work, state)
+            power[d, turbine] = share * _look_up(setting.curves[own], probability, work, state)
             if model == GAUSSIAN:
                 size = work.sizes[turbine]
-                models.shed_gaussian(work.sums, state, work.widest[rank], size[0], size[2], setting.turbulence)
+                models.shed_gaussian(work.sums, state, work.widest[rank], size[0], size[2], setting.turbulence[d])
         for rank in range(speeds.shape[1]):
             for s in range(speeds.shape[2]):
                 speeds[d, pairs.order[rank], s] = work.state[work.twin[rank], SPEED, s]

@@ -1,6 +1,6 @@
 """A farm's layout, from a table or from a GIS file's points."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +12,7 @@ from windmatch import limits
 from windmatch.errors import InputError, suggest
 from windmatch.readers.geography.places import Places, read_places
 from windmatch.readers.numbers import parse_number
+from windmatch.readers.turbines.entry import TurbineEntry
 
 _DEGREE_M = 111_195
 _TYPE_COLUMNS, _ID_COLUMNS = ("turbine type", "type", "model"), ("turbine id", "id", "name", "label", "wtg")
@@ -29,6 +30,10 @@ class Positions(NamedTuple):
     places: Places
     turbine: list[str] | None
     ids: list[str] | None
+
+
+def types_in(entries: Iterable[TurbineEntry]) -> dict[str, Type]:
+    return {entry.name: Type(entry.model, entry.hub_height_m) for entry in entries}
 
 
 def read_layout(path: str | Path, types: Mapping[str, Type]) -> Positions:

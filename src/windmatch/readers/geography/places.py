@@ -6,12 +6,16 @@ from typing import NamedTuple
 
 import shapely
 
+from windmatch.config.sites import is_windio
 from windmatch.errors import InputError
+from windmatch.readers.farms.windio import Node
+from windmatch.readers.geography.frames import earthly_crs
 from windmatch.readers.geography.point_table import read_point_table
 from windmatch.readers.geography.shapes import Shapes
 from windmatch.readers.geography.vector import LONGITUDE_LATITUDE, read_features
 from windmatch.readers.sources import is_vector
 from windmatch.readers.table import column_key
+from windmatch.readers.turbines.turbine_yaml import plant_turbines
 
 
 class Places(NamedTuple):
@@ -33,7 +37,25 @@ class Places(NamedTuple):
 
 
 def read_places(path: str | Path) -> Places:
+    if is_windio(path):
+        return _from_plant(Node.of(path))
     return _from_features(Path(path)) if is_vector(path) else _from_table(Path(path))
+
+
+def _from_plant(plant: Node) -> Places:
+    layout, types = plant.layout(), plant_turbines(plant)
+    points, listed = layout.part("coordinates").points(), layout.get("turbine_types")
+    keys = [str(node.value) for node in listed.items().values()] if listed else [next(iter(types))] * len(points)
+    if len(keys) != len(points) or not set(keys) <= types.keys() or (len(types) > 1 and not listed):
+        raise layout.error("needs one of the farm's turbine_types for each turbine")
+    shapes, columns = (
+        Shapes(list(shapely.points(points)), earthly_crs(plant.crs())),
+        {"turbine": [types[key].name for key in keys]},
+    )
+    if (names := layout.get("turbine_identifiers")) and len(names.items()) == len(points):
+        columns["id"] = [str(node.value) for node in names.items().values()]
+    plane, on_earth = (shapes, None) if shapes.crs is None else (None, shapes)
+    return Places(str(plant.path), plane, on_earth, len(points), columns, lambda row: f"turbine {row + 1}")
 
 
 def _from_table(path: Path) -> Places:

@@ -9,7 +9,10 @@ from pyproj import CRS, Transformer
 
 from windmatch import limits
 from windmatch.caveat import Caveat, Subject
+from windmatch.config.sites import is_windio
 from windmatch.errors import InputError, listing
+from windmatch.readers.farms.windio import Node
+from windmatch.readers.geography.frames import earthly_crs
 from windmatch.readers.geography.point_table import read_point_table
 from windmatch.readers.geography.vector import LONGITUDE_LATITUDE, read_features
 from windmatch.readers.sources import is_vector
@@ -51,6 +54,8 @@ class Shapes(NamedTuple):
 
 def read_polygons(path: str | Path, layer: str | None = None) -> Shapes:
     """An area. A closed line is its outline, and pins and tracks beside it are left out."""
+    if is_windio(path):
+        return _plant_land(Node.of(path))
     if not is_vector(path):
         return _read_corners(Path(path))
     features = read_features(Path(path), 2, layer)
@@ -76,6 +81,25 @@ def read_exclusions(path: str | Path, layer: str | None = None) -> Shapes:
     features = read_features(Path(path), None, layer)
     mended, notes = _mended(_single_parts(features.shapes, path), path, np.inf)
     return Shapes(mended, features.crs, notes + (f"{path}: is empty, so it excludes nothing.",) * (not mended))
+
+
+def _plant_land(plant: Node) -> Shapes:
+    def area(node: Node | None) -> shapely.Geometry:
+        if node and (circle := node.get("circle")):
+            centre = shapely.Point(circle.part("center").points()[0])
+            return centre.buffer(float(circle.part("radius").numbers()), quad_segs=90)
+        rings = [ring.points() for ring in node.part("polygons").items().values()] if node else []
+        if node and min(map(len, rings)) < 3:
+            raise node.error("has a polygon with too few corners")
+        return shapely.union_all(shapely.make_valid([shapely.Polygon(ring) for ring in rings], method="structure"))
+
+    site = plant.part("site")
+    land = area(site.part("boundaries"))
+    if site.get("exclusions"):
+        land = land.difference(area(site.get("exclusions")))
+    if land.area == 0:
+        raise site.error("has no land")
+    return Shapes(list(shapely.get_parts(land)), earthly_crs(plant.crs()))
 
 
 def _single_parts(shapes: list[shapely.Geometry], path: str | Path) -> list[tuple[int, shapely.Geometry]]:

@@ -7,8 +7,8 @@ from windmatch.readers.units import direction_unit, speed_unit
 
 SPEED, DIRECTION, EAST, NORTH = "speed", "direction", "u", "v"
 # What else a mast records, and a climate can use.
-DEVIATION, TEMPERATURE, PRESSURE = "deviation", "temperature", "pressure"
-BESIDES_WIND = (DEVIATION, TEMPERATURE, PRESSURE)
+DEVIATION, TEMPERATURE, PRESSURE, OTHER_SPEED = "deviation", "temperature", "pressure", "speed not chosen"
+BESIDES_WIND = (DEVIATION, TEMPERATURE, PRESSURE, OTHER_SPEED)
 
 _SPEED_WORDS = {"speed", "spd", "ws", "wspd", "windspeed", "wsp", "anem", "anemometer", "velocity", "ff"}
 _SPEED_WORDS |= {"windgeschwindigkeit", "geschwindigkeit", "vitesse", "velocidad"}
@@ -146,5 +146,5 @@ def nearest_sensors(sensors: list[Sensor], height_m: float, most: int = 4) -> li
     for quantity in dict.fromkeys(sensor.quantity for sensor in sensors):
         own = [sensor for sensor in sensors if sensor.quantity == quantity]
         own.sort(key=lambda sensor: abs((sensor.height or sensor.bare_number or height_m) - height_m))
-        kept += own[: 2 if quantity in BESIDES_WIND else most]
+        kept += own[: 2 if quantity in (DEVIATION, TEMPERATURE, PRESSURE) else most]
     return [sensor for sensor in sensors if sensor in kept]

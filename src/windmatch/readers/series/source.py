@@ -127,7 +127,7 @@ class Source:
     def _speed(self, sensor: Sensor) -> Channel:
         values = self.numbers(sensor)
         is_mark = self._is_mark(values, sensor)
-        if self.keys.clean and sensor.quantity == SPEED and (nines := np.isin(values, _SPEED_MARKS)).any():
+        if self.keys.clean and sensor.quantity != DIRECTION and (nines := np.isin(values, _SPEED_MARKS)).any():
             # In km/h or tenths, 99 may be a real speed. Then others come near it.
             near = (values > 80) & (values < 120) & ~nines
             is_mark = is_mark | (nines & (near.sum() <= nines.sum() / 10))

@@ -19,6 +19,7 @@ from windmatch.readers.series.columns import (
     DIRECTION,
     EAST,
     NORTH,
+    OTHER_SPEED,
     SPEED,
     Sensor,
     any_quantity_of,
@@ -113,9 +114,9 @@ class _Columns:
                         f"{self.path}: {self.header[component]} is a component of the wind, not its speed. "
                         "Name both components with `columns: {u: ..., v: ...}`."
                     )
+                others = {known: OTHER_SPEED if known == SPEED else None for known in replaced}
                 found = {
-                    at: quantity if at in chosen else None if known in replaced else known
-                    for at, known in found.items()
+                    at: quantity if at in chosen else others.get(known or "", known) for at, known in found.items()
                 }
         sensors = []
         for at, known in found.items():

@@ -1,6 +1,7 @@
 """Turbine catalogues: the two that ship, users' tables, and WAsP, FLORIS and windIO files."""
 
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -19,7 +20,7 @@ from windmatch.readers.turbines.wtg import read_wtg
 
 _SIZES = ("rated_power_kw", "diameter_m", "hub_height_m")
 _SPEEDS = ("cut_in_ms", "rated_speed_ms", "cut_out_ms")
-_OPTIONAL = ("curve", *_SPEEDS, "drivetrain", "price_usd")
+_OPTIONAL = ("curve", *_SPEEDS, "drivetrain", "price_usd", "iec_class", "sound_power_dba")
 _DRIVETRAINS = ("three-stage", "single-stage", "multi-path", "direct")
 _DRIVETRAIN_SPELLINGS = {column_key(name): name for name in _DRIVETRAINS} | {
     "directdrive": "direct",
@@ -39,7 +40,7 @@ def list_turbines(catalogues: Sequence[str | Path]) -> list[TurbineEntry]:
         elif catalogue.lower().endswith(".wtg"):
             entries = read_wtg(Path(catalogue))
         elif is_turbine_yaml(catalogue):
-            entries = [read_turbine_yaml(Path(catalogue))]
+            entries = read_turbine_yaml(Path(catalogue))
         else:
             entries = _read_catalogue_table(Path(catalogue))
         for entry in entries:
@@ -113,6 +114,9 @@ def _read_catalogue_table(path: Path) -> list[TurbineEntry]:
     watts_per_m2 = 1000 * rating / (math.pi / 4 * diameter**2)
     table.require((watts_per_m2 > 20) & (watts_per_m2 < 5000), "rated_power_kw", "in kW that fits no such rotor")
     table.require(~(price <= 0), "price_usd", "must be above 0, or empty")
+    sound, classes = table.numbers("sound_power_dba", optional=True), table.text("iec_class", optional=True)
+    table.require(~((sound < 70) | (sound > 125)), "sound_power_dba", "must be from 70 to 125, or empty")
+    table.require((_iec_class(cell) is not None for cell in classes), "iec_class", "must be like IIB or S, or empty")
     entries = []
     for row, name in enumerate(names):
         cut_in, rated_speed, cut_out = (None if math.isnan(value) else float(value) for value in speeds[row])
@@ -138,9 +142,19 @@ def _read_catalogue_table(path: Path) -> list[TurbineEntry]:
                 drivetrain=_drivetrain(table, row),
                 price_usd=None if math.isnan(price[row]) else float(price[row]),
                 catalogue=path,
+                iec_class=_iec_class(classes[row]) or "",
+                sound_power_dba=None if math.isnan(sound[row]) else float(sound[row]),
             )
         )
     return entries
+
+
+def _iec_class(cell: str) -> str | None:
+    """'IEC 2b' is IIB. Of several, such as IIB/IIIA, the first counts."""
+    plain = re.sub(r"IEC|CLASS|[\s_-]", "", re.split(r"[/,;]", cell.upper())[0])
+    if (found := re.fullmatch(r"(IV|I{1,3}|[1-4]|S)?(A\+|[ABCS])?", plain)) is None:
+        return None
+    return {"1": "I", "2": "II", "3": "III", "4": "IV"}.get(found[1], found[1] or "") + (found[2] or "")
 
 
 def _refuse_misspelt_columns(table: Table) -> None:

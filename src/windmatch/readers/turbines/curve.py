@@ -28,7 +28,7 @@ def curve_of(entry: TurbineEntry) -> Curve | None:
     if not isinstance(path := entry.curve, Path):
         return path
     if is_turbine_yaml(path) or path.suffix.lower() == ".wtg":
-        curve = (read_turbine_yaml(path) if is_turbine_yaml(path) else read_wtg(path)[0]).curve
+        curve = (read_turbine_yaml(path) if is_turbine_yaml(path) else read_wtg(path))[0].curve
         assert isinstance(curve, Curve)
     else:
         curve = read_curve(path, entry.rated_power_kw, entry.diameter_m)

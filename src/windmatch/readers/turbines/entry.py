@@ -37,6 +37,8 @@ class TurbineEntry:
     catalogue: Path | None = None
     shipped_in: str = BUILTIN
     is_design: bool = False
+    iec_class: str = ""
+    sound_power_dba: float | None = None
 
     @property
     def tip_height_m(self) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from windmatch.arrays import Floats
 from windmatch.errors import InputError
 from windmatch.readers.config_file import read_linked_yaml
+from windmatch.readers.farms.windio import Node
 from windmatch.readers.turbines.entry import Curve, TurbineEntry, name_at_height
 
 _SPEEDS = np.arange(401) / 10
@@ -18,8 +19,20 @@ def is_turbine_yaml(path: str | Path) -> bool:
     return Path(path).suffix.lower() in (".yaml", ".yml")
 
 
-def read_turbine_yaml(path: Path) -> TurbineEntry:
-    return turbine_from(read_linked_yaml(path), path)
+def read_turbine_yaml(path: Path) -> list[TurbineEntry]:
+    """One turbine, or those of a whole windIO plant."""
+    document = read_linked_yaml(path)
+    if isinstance(document, dict) and {"wind_farm", "layouts"} & document.keys():
+        return list({entry.name: entry for entry in plant_turbines(Node(document, path)).values()}.values())
+    return [turbine_from(document, path)]
+
+
+def plant_turbines(plant: Node) -> dict[str, TurbineEntry]:
+    """By the key that its layout uses."""
+    farm = plant.farm()
+    types = farm.get("turbine_types") or farm.get("turbine") or farm.part("turbines")
+    by_key = {"0": types} if types.get("performance") else types.items()
+    return {key: turbine_from(node.value, plant.path) for key, node in by_key.items()}
 
 
 def turbine_from(document: Any, path: Path) -> TurbineEntry:

@@ -1,10 +1,12 @@
 """A farm's layout for spreadsheets and maps."""
 
 import json
+import xml.etree.ElementTree as ET
 
 import pandas as pd
 import xarray as xr
 
+from windmatch.metadata import is_synthetic
 from windmatch.studies.spreadsheet import as_table
 
 
@@ -25,3 +27,21 @@ def layout_geojson(farm: xr.Dataset) -> str:
         for row in layout_table(farm).to_dict("records")
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}, indent=1) + "\n"
+
+
+def layout_kml(name: str, farm: xr.Dataset) -> str:
+    """The same for Google Earth."""
+    root = ET.Element("kml", xmlns="http://www.opengis.net/kml/2.2")
+    document = ET.SubElement(root, "Document")
+    ET.SubElement(document, "name").text = f"{name} (synthetic)" if is_synthetic(farm) else name
+    for number, row in enumerate(layout_table(farm).to_dict("records"), start=1):
+        mark, place = ET.SubElement(document, "Placemark"), f"{row.pop('longitude'):.8f},{row.pop('latitude'):.8f}"
+        ET.SubElement(mark, "name").text = str(row.pop("turbine_id", f"T{number}"))
+        data = ET.SubElement(mark, "ExtendedData")
+        for key, value in row.items():
+            ET.SubElement(ET.SubElement(data, "Data", name=key), "value").text = (
+                f"{value:.10g}" if isinstance(value, float) else value
+            )
+        ET.SubElement(ET.SubElement(mark, "Point"), "coordinates").text = place
+    ET.indent(root)
+    return ET.tostring(root, "utf-8", xml_declaration=True).decode() + "\n"

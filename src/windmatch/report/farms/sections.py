@@ -1,90 +1,97 @@
 """The report's sections on farms and on shapes of land."""
 
 from collections import Counter
+from collections.abc import Iterator
 
-import numpy as np
 import xarray as xr
 
 from windmatch.config.design import SHORT_LIST
 from windmatch.config.farms import Farm
 from windmatch.errors import listing
 from windmatch.metadata import caveats_of
-from windmatch.report.page.parts import Folder, Group, Section, Table, apart_from_cost, joined, table
+from windmatch.report.farms import tables
+from windmatch.report.page.parts import Folder, Group, Section, apart_from_cost, joined, table
+
+_MOST_NAMED = 6
 
 
 def farm_section(name: str, folder: Folder) -> Section:
-    farm, assessment = folder.open("farm.nc"), folder.open("assessment.nc", ["energy", "p50", "p90"])
-    settings, value = Farm.model_validate_json(farm.attrs["settings"]), lambda key: farm[key].item()
-    fleet = joined([f"{count} × {turbine}" for turbine, count in Counter(farm["turbine"].values).most_common()])
-    how = "As given" if settings.optimiser.method == "none" else "As optimised"
-    findings = [
-        f"{how}, {fleet} at {settings.site} make {value('aep'):,.0f} MWh a year: a capacity factor of "
-        f"{value('capacity_factor'):.1%}, at {value('coe'):.4f} USD/kWh.",
-        f"Under the {settings.wake.model} model, wakes take {value('wake_loss'):.1%} of a gross "
-        f"{value('gross_aep'):,.0f} MWh, and other losses {value('other_loss'):.1%} of the rest.",
+    farm, assessment = folder.open("farm.nc"), folder.open("assessment.nc")
+    of_layout = [caveat for caveat in caveats_of(farm) if caveat.subject in ("input", "layout")]
+    layout = [
+        folder.picture("layout", "The layout on its land."),
+        folder.picture("convergence", "The best farm found as the search went on."),
+        tables.each_turbine(farm),
     ]
-    if np.isfinite(p90 := assessment["p90"].item()):
-        findings.append(f"P50 is {assessment['p50'].item():,.0f} MWh; nine years in ten exceed {p90:,.0f} MWh (P90).")
-    rivals = []
+    groups = [Group("Layout", of_layout, layout, ["layout"])]
     if "candidate" in farm.dims:
-        rivals = [Group("Other turbines", caveats_of(farm), [_candidates(farm)])]
-        close = farm["candidate"].values[1:][farm["candidate_coe"].values[1:] <= (1 + SHORT_LIST) * value("coe")]
-        if settings.objective == "coe" and close.size:
-            findings[0] += f" Within {SHORT_LIST:.0%} of that cost: {listing(close, 4)}."
-    steps = table(
-        "From gross to net",
-        {
-            "Step": ([step.capitalize() for step in assessment["step"].values], ""),
-            "Energy (MWh a year)": (assessment["energy"] + 0.0, ",.0f"),
-            "Share of gross": (assessment["energy"] / max(value("gross_aep"), 1e-9) + 0.0, ".1%"),
-        },
-    )
-    turbines = table(
-        "Each turbine",
-        {
-            "Number": (np.arange(farm.sizes["position"]) + 1, ".0f"),
-            **({"Name": (farm["turbine_id"], "")} if "turbine_id" in farm else {}),
-            "Turbine": (farm["turbine"], ""),
-            "East (m)": (farm["x"], ",.0f"),
-            "North (m)": (farm["y"], ",.0f"),
-            **{name.capitalize(): (farm[name], ".5f") for name in ("latitude", "longitude") if name in farm},
-            "Net energy (MWh a year)": (farm["turbine_aep"], ",.0f"),
-        },
-    )
+        groups.append(Group("Other turbines", caveats_of(farm), [tables.candidates(farm)]))
+    if "count" in farm.dims:
+        picture = folder.picture("counts", "The best farm for each count, after a short search. Red is the chosen one.")
+        groups.append(Group("How many turbines", caveats_of(farm), [picture, tables.counts(farm)]))
+    if "receiver" in farm.dims:
+        picture = folder.picture("noise", "Noise with every turbine at full power, and the wind towards the listener.")
+        groups.append(Group("Noise", of_layout, [picture, tables.receivers(farm)]))
+    energy = [
+        folder.picture("energy", "From gross to net energy and, with enough records, year by year."),
+        tables.losses(assessment),
+        folder.picture("uncertainty", "Uncertainty by source, and the energy that is exceeded."),
+        tables.sources(assessment),
+        tables.exceedance(assessment),
+    ]
     wakes = [
         folder.picture("wake_field", "Wakes in the direction that brings most energy."),
         folder.picture("efficiency", "Energy with wakes over energy without, by wind direction."),
     ]
-    layout = [
-        folder.picture("layout", "The layout on its land."),
-        folder.picture("convergence", "The best farm found as the search went on."),
-        turbines,
-    ]
-    energy = [folder.picture("energy", "From gross to net energy and, with enough records, year by year."), steps]
-    groups = [
-        Group(
-            "Layout",
-            [caveat for caveat in caveats_of(farm) if caveat.subject in ("input", "layout")],
-            layout,
-            ["layout"],
-        ),
-        *rivals,
-        Group("Energy", [*caveats_of(assessment), *caveats_of(farm)], energy, ["energy"]),
-        Group("Wakes", apart_from_cost(farm), wakes),
-    ]
-    return folder.section(f"Farm: {name}", findings, farm, groups)
+    # The page shows `exceedance`, so it needs no word on what `p90` leaves out.
+    of_energy = [caveat for caveat in caveats_of(assessment) if caveat.kind != "partial P90"]
+    groups.append(Group("Energy", [*of_energy, *caveats_of(farm)], energy, ["energy"]))
+    groups.append(Group("Wakes", apart_from_cost(farm), wakes))
+    return folder.section(f"Farm: {name}", list(_findings(farm, assessment)), farm, groups)
 
 
-def _candidates(farm: xr.Dataset) -> Table:
-    columns = {
-        "Turbine": (farm["candidate"], ""),
-        "Count": (farm["candidate_count"], ".0f"),
-        "Capacity (MW)": (farm["candidate_capacity"] / 1000, ",.1f"),
-        "Net energy (MWh a year)": (farm["candidate_aep"], ",.0f"),
-        "COE (USD/kWh)": (farm["candidate_coe"], ".4f"),
-        "Against the chosen": (farm["candidate_coe"] / farm["coe"] - 1, "+.1%"),
-    }
-    return table("The chosen turbine and those that came near, most after a shorter search", columns)
+def _findings(farm: xr.Dataset, assessment: xr.Dataset) -> Iterator[str]:
+    settings, value = Farm.model_validate_json(farm.attrs["settings"]), lambda key: farm[key].item()
+    types = Counter(farm["turbine"].values).most_common()
+    fleet = joined([f"{count} × {turbine}" for turbine, count in types])
+    fleet = fleet if len(types) <= _MOST_NAMED else f"{farm.sizes['position']:,} turbines of {len(types)} types"
+    answer = (
+        f"{'As given' if settings.optimiser.method == 'none' else 'As optimised'}, {fleet} at {settings.site} make "
+        f"{value('aep'):,.0f} MWh a year: a capacity factor of {value('capacity_factor'):.1%}, at "
+        f"{value('coe'):.4f} USD/kWh."
+    )
+    if "profit" in farm:
+        answer += f" At the price given, the profit is {value('profit'):,.0f} USD a year."
+    if "candidate" in farm.dims and settings.objective == "coe":
+        close = farm["candidate"].values[1:][farm["candidate_coe"].values[1:] <= (1 + SHORT_LIST) * value("coe")]
+        answer += f" Within {SHORT_LIST:.0%} of that cost: {listing(close, 4)}." * bool(close.size)
+    yield answer
+    yield (
+        f"Under the {settings.wake.model} model, wakes take {value('wake_loss'):.1%} of a gross "
+        f"{value('gross_aep'):,.0f} MWh, and other losses {value('other_loss'):.1%} of the rest."
+    )
+    if "neighbour_loss" in farm:
+        yield (
+            f"The neighbours' wakes take {value('neighbour_loss'):.1%} more. Ours cost them "
+            f"{value('cost_to_neighbours'):,.0f} MWh a year, or {value('share_of_neighbours'):.1%}."
+        )
+    one, ten = assessment["exceedance"].sel(probability=0.9, years=[1, 10]).values
+    yield (
+        f"P50 is {value('aep'):,.0f} MWh. With all sources of uncertainty, P90 is {one:,.0f} MWh for one year and "
+        f"{ten:,.0f} over ten."
+    )
+    yield (
+        f"Effective turbulence at 15 m/s is at most {farm['effective_turbulence'].max().item():.3f}, where classes A, "
+        "B and C allow 0.180, 0.157 and 0.135. Extreme wind and loads are not checked."
+    )
+    if "receiver" in farm.dims:
+        noise = f"The loudest of {farm.sizes['receiver']:,} receivers has {farm['noise'].max().item():.1f} dB(A)."
+        if "noise_cost" in farm:
+            share = value("noise_cost") / (value("noise_cost") + value("aep") + 1e-9)
+            noise += (
+                f" The limit binds, and costs these turbines {value('noise_cost'):,.0f} MWh a year, or {share:.1%}."
+            )
+        yield noise
 
 
 def land_shape_section(name: str, folder: Folder) -> Section:

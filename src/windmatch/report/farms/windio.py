@@ -1,4 +1,4 @@
-"""A farm as a windIO wind energy system, for PyWake, FLORIS and foxes."""
+"""A farm as a windIO wind energy system, in the form that foxes loads."""
 
 from typing import Any
 
@@ -6,24 +6,29 @@ import numpy as np
 import shapely
 import xarray as xr
 import yaml
+from scipy.optimize import brentq
 
-from windmatch.arrays import Floats
+from windmatch.arrays import Floats, Ints
 from windmatch.config.farms import Farm
 from windmatch.metadata import is_synthetic
-from windmatch.physics.profile import speed_over_rotor
+from windmatch.physics.sites.distribution import fit_weibull, weibull_probability
 from windmatch.physics.turbines.power_curve import SPEED_GRID, STANDARD_AIR_DENSITY, at_air_density
+from windmatch.physics.wake.farm_model import FarmModel, Layout
 from windmatch.readers.geography.frames import local_frame
 from windmatch.studies.farms.ground import local_xy
-from windmatch.studies.sites.engine_wind import site_air
+from windmatch.studies.farms.model import stored_model
 
-_SPEED_STEP_MS = 0.5
+_SPEEDS = np.arange(0, 40, 0.05)
 _CURVE_TOLERANCE = 2e-5
 
 
-def windio_text(name: str, farm: xr.Dataset, climate: xr.Dataset, turbines: xr.Dataset) -> str:
-    """One YAML document. Curves are at the site's air density, and the wind is at the mean hub height."""
+def windio_text(
+    name: str, farm: xr.Dataset, climate: xr.Dataset, turbines: xr.Dataset, others: xr.Dataset | None = None
+) -> str:
+    """One YAML document. Curves are at the site's air density. The neighbours are not in it."""
     name = f"{name} (synthetic)" if is_synthetic(farm) else name
-    used, kind = np.unique(farm["turbine"], return_inverse=True)
+    model, layout = stored_model(farm, climate, turbines, others)
+    used, kind = np.unique(farm["turbine"]), layout.kind
     density_ratio = climate.attrs["air_density"] / STANDARD_AIR_DENSITY
     types = [_turbine(turbines.sel(turbine=one), density_ratio) for one in used]
     coordinates: dict[str, Any] = dict(zip("xy", np.array(local_xy(farm)).tolist(), strict=True))
@@ -39,7 +44,7 @@ def windio_text(name: str, farm: xr.Dataset, climate: xr.Dataset, turbines: xr.D
         }
     system = {
         "name": name,
-        "site": {"name": name, **_land(farm), "energy_resource": {"name": name, "wind_resource": _wind(farm, climate)}},
+        "site": {"name": name, **_land(farm), "energy_resource": {"name": name, "wind_resource": _wind(model, layout)}},
         "wind_farm": {"name": name, **plant},
         "attributes": {"analysis": _analysis(farm, climate)},
     }
@@ -56,33 +61,33 @@ def _turbine(turbine: xr.Dataset, density_ratio: float) -> dict[str, Any]:
     watts, ct = (
         at_air_density(curve, density_ratio) for curve in (1000 * turbine["power"].values, turbine["ct"].values)
     )
-    (power_speeds, power_values), (ct_speeds, ct_values) = _corners(watts), _corners(ct)
+    rows = np.union1d(_corners(watts), _corners(ct))
+    speeds = SPEED_GRID[rows]
     return {
         "name": str(turbine["turbine"].item()),
         "hub_height": turbine["hub_height"].item(),
         "rotor_diameter": turbine["diameter"].item(),
         "performance": {
-            "power_curve": {"power_wind_speeds": power_speeds, "power_values": power_values},
-            "Ct_curve": {"Ct_wind_speeds": ct_speeds, "Ct_values": ct_values},
+            "rated_power": 1000 * turbine["rated_power"].item(),
+            "power_curve": {"power_wind_speeds": speeds.tolist(), "power_values": watts[rows].round(3).tolist()},
+            "Ct_curve": {"Ct_wind_speeds": speeds.tolist(), "Ct_values": ct[rows].round(6).tolist()},
         },
     }
 
 
-def _corners(curve: Floats) -> tuple[list[float], list[float]]:
+def _corners(curve: Floats) -> Ints:
     """The few rows between which a curve is straight."""
     scale = max(curve.max(), 1e-9) / SPEED_GRID[-1]
     line = shapely.LineString(np.column_stack([SPEED_GRID, curve / scale])).simplify(
         _CURVE_TOLERANCE * SPEED_GRID[-1], preserve_topology=False
     )
-    kept = np.searchsorted(SPEED_GRID, shapely.get_coordinates(line)[:, 0])
-    return SPEED_GRID[kept].tolist(), curve[kept].round(6).tolist()
+    return np.searchsorted(SPEED_GRID, shapely.get_coordinates(line)[:, 0])
 
 
 def _land(farm: xr.Dataset) -> dict[str, Any]:
     """windIO needs a boundary, so a farm with none gets the outline of its rotors."""
-    if "land" in farm:
-        land = shapely.from_wkt(farm["land"].item())
-    else:
+    land = shapely.from_wkt(farm["land"].item()) if "land" in farm else None
+    if land is None or land.is_empty:
         land = shapely.multipoints(np.column_stack(local_xy(farm))).convex_hull.buffer(
             farm["diameter"].max().item() / 2, 2
         )
@@ -99,28 +104,45 @@ def _land(farm: xr.Dataset) -> dict[str, Any]:
     )
 
 
-def _wind(farm: xr.Dataset, climate: xr.Dataset) -> dict[str, Any]:
-    """windIO has only a power law, so the profile becomes the one through its values at the tips."""
-    air, height, radius = site_air(climate), farm["hub_height"].mean().item(), farm["diameter"].mean().item() / 2
-    probability, given = climate["probability"].values, climate["speed"].values
-    speed = speed_over_rotor(air.profile, given, height, 0)
-    low, high = (
-        speed_over_rotor(air.profile, climate["mean_speed"].values, z, 0) for z in (height - radius, height + radius)
-    )
-    if not climate.attrs["literal"]:
-        # Each speed is shared between the two steps round it, which keeps the mean.
-        nodes = np.arange(0, speed.max() + _SPEED_STEP_MS, _SPEED_STEP_MS)
-        speed, probability = nodes, probability @ np.maximum(1 - np.abs(speed[:, None] - nodes) / _SPEED_STEP_MS, 0)
+def _wind(model: FarmModel, layout: Layout) -> dict[str, Any]:
+    """A Weibull distribution for each direction, the one form with weights that foxes loads.
+
+    It takes no shear either, so this is the wind over the rotors, as a mean of all. The scale is then set so that it
+    gives the farm's own gross energy.
+    """
+    wind, share = model.wind, np.bincount(layout.kind) / layout.kind.size
+    speed = np.tensordot(share, [model.free_speed(kind) for kind in range(model.types)], 1)
+    frequency = wind.probability.sum(axis=1)
+    fits = np.array([fit_weibull(*row) for row in zip(wind.probability, speed, strict=True)]).clip(0.1)
+    curve = share @ np.array([model.power_at(kind, _SPEEDS) for kind in range(model.types)])
+    wanted = model.gross_power(layout).sum() / layout.kind.size
+
+    def excess(factor: float) -> float:
+        by_direction = [weibull_probability(_SPEEDS, factor * scale, shape) @ curve for scale, shape in fits]
+        return float(frequency @ by_direction / frequency.sum() - wanted)
+
+    fits[:, 0] *= brentq(excess, 0.7, 1.4, xtol=1e-5) if excess(0.7) < 0 < excess(1.4) else 1
+    # Directions without wind between a rose's own say that those are exact, and not wide sectors.
+    direction = np.union1d(wind.direction, np.arange(360.0)) if wind.literal else wind.direction
+    rows = np.tile([0.0, *fits.mean(axis=0)], (direction.size, 1))
+    rows[np.searchsorted(direction, wind.direction)] = np.column_stack([frequency / frequency.sum(), fits])
+    step = 0.5 if fits[:, 1].max() < 10 else 0.1
+    names = ("sector_probability", "weibull_a", "weibull_k")
     return {
-        "wind_direction": climate["direction"].values.tolist(),
-        "wind_speed": speed.round(9).tolist(),
-        "probability": {"data": probability.round(12).tolist(), "dims": ["wind_direction", "wind_speed"]},
-        "turbulence_intensity": {"data": float(air.turbulence), "dims": []},
-        "reference_height": height,
-        "shear": {
-            "alpha": float(np.log(high / low) / np.log((height + radius) / (height - radius))) if low > 0 else 0.0,
-            "h_ref": height,
+        # Given as plain lists, or left out, these two become a steady 8 m/s from 270° in foxes 1.9.8.
+        "wind_direction": {"data": direction.tolist(), "dims": ["wind_direction"]},
+        "wind_speed": {"data": np.arange(step / 2, 32, step).round(3).tolist(), "dims": ["wind_speed"]},
+        **{
+            name: {"data": row.round(10).tolist(), "dims": ["wind_direction"]}
+            for name, row in zip(names, rows.T, strict=True)
         },
+        "turbulence_intensity": {
+            "data": float(np.average(model.air.intensity(wind.speed), None, wind.probability * wind.speed + 1e-300)),
+            "dims": [],
+        },
+        "reference_height": float(share @ model.fleet.hub_height),
+        # And foxes needs one plain coordinate.
+        "height": float(share @ model.fleet.hub_height),
     }
 
 
@@ -135,9 +157,13 @@ def _analysis(farm: xr.Dataset, climate: xr.Dataset) -> dict[str, Any]:
         "wind_deficit_model": {
             "name": "Jensen" if wake.model in ("park", "uwflo") else "Bastankhah2014",
             "wake_expansion_coefficient": {"k_a": constant, "k_b": per_turbulence},
+            **({} if wake.model in ("park", "uwflo") else {"ceps": 0.2 if is_gaussian else 0.25}),
             "use_effective_ws": wake.model in ("gaussian", "uwflo"),
         },
         "axial_induction_model": "1D",
-        "superposition_model": {"ws_superposition": "Linear" if is_gaussian else "Squared"},
+        "superposition_model": {
+            "ws_superposition": "Linear" if is_gaussian else "Squared",
+            "ti_superposition": "Squared",
+        },
         "turbulence_model": {"name": "CrespoHernandez" if is_gaussian else "None"},
     }

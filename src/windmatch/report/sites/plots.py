@@ -62,4 +62,23 @@ def _draw_rose(axes: Axes, climate: xr.Dataset, highest: float) -> None:
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, handlelength=1, columnspacing=1)
 
 
-PLOTS = {"rose": plot_rose}
+def plot_long_term(result: xr.Dataset) -> Figure:
+    figure, (scatter, years) = style.new_figure(3.4, 1, 2)
+    both = result[["reference_speed", "measured_speed", "speed"]].dropna("time")
+    scatter.hexbin(
+        both["reference_speed"], both["measured_speed"], gridsize=40, cmap="Blues", mincnt=1, bins="log", linewidths=0.1
+    )
+    levels = np.linspace(0, 1, 200)[1:-1]
+    scatter.plot(np.quantile(both["reference_speed"], levels), np.quantile(both["speed"], levels), color=style.RED)
+    scatter.set(xlabel="Reference (m/s)", ylabel="Site (m/s)", title=f"R² {result['r2'].item():.2f}; red is predicted")
+    years.plot(result["year"], result["yearly_mean_speed"], "o-", markersize=4)
+    years.axhline(result["mean_speed"].item(), color="black", linewidth=1, label="Long-term mean")
+    first, last = (1970 + both["time"].values[[0, -1]].astype("datetime64[D]").astype(float) / 365.25) - 0.5
+    years.axvspan(first, last, color=style.ORANGE, alpha=0.25, linewidth=0, label="Overlap")
+    years.set(xlabel="Year", ylabel="Mean wind at the site (m/s)")
+    years.xaxis.set_major_locator(MaxNLocator(5, integer=True))
+    years.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=2)
+    return figure
+
+
+PLOTS = {"rose": plot_rose, "long_term": plot_long_term}

@@ -1,10 +1,17 @@
 """The report's section on a site."""
 
 import numpy as np
+import xarray as xr
 
 from windmatch.metadata import caveats_of
 from windmatch.physics.sites.distribution import SECTORS, by_sector
-from windmatch.report.page.parts import Folder, Group, Section, table
+from windmatch.report.page.parts import Folder, Group, Section, joined, table
+
+_TAKEN = {
+    "density": "an air density of {air_density:.3f} kg/m³",
+    "shear": "a shear exponent of {shear_exponent:.2f}",
+    "turbulence": "a turbulence intensity of {turbulence_intensity:.3f} at 15 m/s",
+}
 
 
 def site_section(name: str, folder: Folder) -> Section:
@@ -22,6 +29,11 @@ def site_section(name: str, folder: Folder) -> Section:
         speed = folder.open("records.nc", ["speed"])["speed"].dropna("time")
         first, last = np.datetime_as_string(speed["time"].values[[0, -1]], "D")
         findings.append(f"This rests on {speed.size:,} records from {first} to {last}.")
+    if "grid_x" in climate.coords:
+        findings.append("That is the mean over the grid. Each turbine has the wind of its own place.")
+    if taken := [_TAKEN[name].format(**climate.attrs) for name in climate.attrs.get("from_records", "").split()]:
+        findings.append(f"The records give {joined(taken)}.")
+    groups = [_long_term(folder, climate, findings)] if folder.has("long_term.nc") else []
     fits = []
     if "fit" in climate.dims:
         columns = {
@@ -33,5 +45,26 @@ def site_section(name: str, folder: Folder) -> Section:
         }
         fits = [table("How well each distribution fits", columns)]
     return folder.section(
-        f"Site: {name}", findings, climate, [Group("Climate", caveats_of(climate), [*items, *fits], ["wind"])]
+        f"Site: {name}", findings, climate, [Group("Climate", caveats_of(climate), [*items, *fits], ["wind"]), *groups]
     )
+
+
+def _long_term(folder: Folder, climate: xr.Dataset, findings: list[str]) -> Group:
+    result = folder.open("long_term.nc")
+    chosen, value = result.sel(method=result["chosen_method"].item()), lambda name: result[name].item()
+    first, last = np.datetime_as_string(result["time"].values[[0, -1]], "Y")
+    turn = f", and the site's rose is turned by {value('turn'):+.0f}°" if np.isfinite(value("turn")) else ""
+    findings += [
+        f"The records' own mean is {climate['measured_mean_speed'].item():.2f} m/s. They are corrected to the years "
+        f"{first} to {last} against {result.attrs['reference']}, on {value('overlap'):,.0f} days of overlap with an R² "
+        f"of {value('r2'):.2f}. The reference leads by {value('clock_offset'):g} hours{turn}.",
+        f"On time left out, the method ({value('chosen_method')}) errs by {chosen['speed_error'].item():.1%} in speed "
+        f"and {chosen['energy_error'].item():.1%} in energy.",
+    ]
+    columns = {
+        "Method": ([method.capitalize() for method in result["method"].values], ""),
+        "Error in speed": (result["speed_error"], ".1%"),
+        "Error in energy": (result["energy_error"], ".1%"),
+    }
+    picture = folder.picture("long_term", "The site against its reference, and the years that this gives it.")
+    return Group("Long term", caveats_of(result), [picture, table("RMS errors on time left out", columns)])

@@ -1,6 +1,5 @@
 """A site's wind climate: the probability of every direction and speed."""
 
-import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -8,19 +7,20 @@ import numpy as np
 import xarray as xr
 
 from windmatch.arrays import Floats
-from windmatch.caveat import Caveat, of_kind
-from windmatch.config.sites import UNIFORM_ROSE, Site, Weibull
+from windmatch.caveat import Caveat
+from windmatch.config.sites import Site, is_atlas, is_windio
 from windmatch.errors import InputError
 from windmatch.metadata import NO_DIRECTION, caveats_of, describe, variable, warn
 from windmatch.physics.profile import DEFAULT_ROUGHNESS_M
 from windmatch.physics.sites import distribution as fits
+from windmatch.physics.sites.air import turbulence_by_speed
 from windmatch.physics.sites.distribution import DIRECTIONS
-from windmatch.physics.turbines.power_curve import STANDARD_AIR_DENSITY
-from windmatch.readers.sites.rose import SectorHistogram, read_rose, read_tab
-from windmatch.readers.sources import find_file, find_files
+from windmatch.readers.sites.rose import SectorHistogram, read_tab
+from windmatch.readers.sources import find_files
 from windmatch.studies.sites.engine_wind import height_law
-from windmatch.studies.sites.from_market import mean_speed_at
-from windmatch.studies.sites.weights import record_weights
+from windmatch.studies.sites.modelled_wind import from_atlas, from_grid, from_plant
+from windmatch.studies.sites.records.weights import record_weights
+from windmatch.studies.sites.stated_wind import from_market, from_rose, from_weibull, joint_climate, stated_directions
 
 _STATISTICS = {
     "r2": "R² against the observed histogram by sector and speed",
@@ -30,27 +30,39 @@ _STATISTICS = {
     "energy_ratio": "fitted over observed mean cube of the speed",
 }
 _FEW_RECORDS = 365
-_FEWEST_SECTORS = 8
-_NEGLIGIBLE_TAIL = 1e-4
 
 
-def site_climate(site: Site, records: xr.Dataset | None = None, resource: xr.Dataset | None = None) -> xr.Dataset:
-    """Fit a site's records or, if it has none, take its Weibull wind, rose or WAsP file.
+def site_climate(
+    site: Site,
+    records: xr.Dataset | None = None,
+    resource: xr.Dataset | None = None,
+    long_term: xr.Dataset | None = None,
+) -> xr.Dataset:
+    """Fit a site's records or, if it has none, take its Weibull wind, grid, rose or WAsP file.
 
-    `resource` is the result of `read_market` for the market that the site names, if it names one.
+    `resource` is the result of `read_market` for the market that the site names, if it names one, and `long_term`
+    that of `correct_to_long_term`.
     """
+    if site.long_term and long_term is None:
+        raise InputError("the site has a `long_term` reference. Pass the result of `correct_to_long_term` as that.")
     if site.market:
-        climate = _from_market(site, resource)
+        climate = from_market(site, resource)
     elif site.weibull:
-        climate = _from_weibull(site.weibull, site).assign_attrs(source="a stated Weibull distribution")
+        climate = from_weibull(site.weibull, site).assign_attrs(source="a stated Weibull distribution")
+    elif site.grid:
+        climate = from_grid(site)
     elif records is not None:
-        climate = _from_records(records, site)
+        climate = _from_records(records, site, long_term)
     elif (path := Path(find_files(site.source or site.rose or [], "source")[0])).suffix.lower() == ".tab":
         climate = _from_tab(read_tab(path), site, path)
+    elif is_atlas(str(path)):
+        climate = from_atlas(path, site)
+    elif is_windio(path):
+        climate, site = from_plant(path, site)
     elif site.source:
         raise InputError("a time series is read first. Pass `read_site(site)` as `records`.")
     else:
-        climate = _from_rose(path).assign_attrs(height_m=site.height_m)
+        climate = from_rose(path).assign_attrs(height_m=site.height_m)
     mean = (
         climate["probability"].sum("direction").values @ climate["speed"].values / climate["probability"].sum().item()
     )
@@ -61,76 +73,12 @@ def site_climate(site: Site, records: xr.Dataset | None = None, resource: xr.Dat
     )
     if site.lat is not None:
         climate.attrs.update(latitude=site.lat, longitude=site.lon, place_stated=1)
-    climate["air_density"] = variable((), site.air_density, "kg m-3", "mean density of the air")
-    describe(climate, "Wind climate", site, [part for part in (records, resource) if part is not None], site.synthetic)
+    if records is not None and site.from_records:
+        _take_from_records(climate, records, site)
+    climate["air_density"] = variable((), climate.attrs["air_density"], "kg m-3", "mean density of the air")
+    made_from = [part for part in (records, resource, long_term) if part is not None]
+    describe(climate, "Wind climate", site, made_from, site.synthetic)
     return warn(climate, *_profile_caveats(climate, site))
-
-
-def _climate(direction: Floats, speed: Floats, probability: Floats, literal: bool) -> xr.Dataset:
-    return xr.Dataset(
-        {"probability": variable(("direction", "speed"), probability, "1", "probability of this condition")},
-        coords={
-            "direction": variable("direction", direction, "degree", "where the wind comes from"),
-            "speed": variable("speed", speed, "m s-1", "wind speed"),
-        },
-        attrs={"literal": int(literal)},
-    )
-
-
-def _from_market(site: Site, resource: xr.Dataset | None) -> xr.Dataset:
-    if resource is None:
-        raise InputError(f"the site names the market '{site.market}'. Pass `read_market` of it as `resource`.")
-    assert site.lat is not None and site.lon is not None
-    wind = Weibull.model_construct(mean_ms=mean_speed_at(resource, site.lat, site.lon))
-    climate = _from_weibull(wind, site).assign_attrs(height_m=resource.attrs["height_m"])
-    text = "The wind is a map's mean, taken as a Rayleigh distribution. That screens a site, and replaces no mast."
-    return warn(climate, Caveat("wind", "from a map", text), *of_kind(caveats_of(resource), "coarse map"))
-
-
-def _from_weibull(wind: Weibull, site: Site) -> xr.Dataset:
-    """A rose of equal sectors is spread over them, since an optimiser would hide turbines between their centres."""
-    scale = wind.scale_ms or (wind.mean_ms or 0) / math.gamma(1 + 1 / wind.shape)
-    nodes = fits.speed_nodes(scale * (-math.log(_NEGLIGIBLE_TAIL)) ** (1 / wind.shape))
-    direction, share, literal = _stated_directions(site.rose or UNIFORM_ROSE)
-    if (
-        literal
-        and _FEWEST_SECTORS <= direction.size <= 360
-        and np.ptp(np.diff(direction, append=direction[0] + 360)) < 1.01
-    ):
-        direction, share, literal = DIRECTIONS, fits.spread_over_sectors(share[:, None], direction[0])[:, 0], False
-    climate = _climate(direction, nodes, np.outer(share, fits.weibull_probability(nodes, scale, wind.shape)), literal)
-    if site.rose is None:
-        text = (
-            "All directions are taken to be alike, so a layout is not tuned to the real wind. Give the site a `rose`."
-        )
-        warn(climate, Caveat("wind", "directions assumed", text))
-    if site.elevation_m is None and site.air_density == STANDARD_AIR_DENSITY:
-        text = "The air is taken to be that of sea level. At 1,000 m it is 9% thinner: give the site's elevation_m."
-        warn(climate, Caveat("wind", "density assumed", text))
-    return climate.assign_attrs(height_m=site.height_m)
-
-
-def _stated_directions(rose: str) -> tuple[Floats, Floats, bool]:
-    """Directions, the share of each, and whether they are a table's own."""
-    if rose.casefold() == UNIFORM_ROSE:
-        return DIRECTIONS, np.full(360, 1 / 360), False
-    stated = read_rose(Path(find_file(rose, "rose")), needs_speeds=False)
-    return stated.direction, stated.probability.sum(axis=1) / stated.probability.sum(), True
-
-
-def _from_rose(path: Path) -> xr.Dataset:
-    rose = read_rose(path)
-    climate = _climate(rose.direction, rose.speed, rose.probability, literal=True).assign_attrs(source=str(path))
-    if min(abs(rose.given_total - 1), abs(rose.given_total / 100 - 1)) > 0.011:
-        warn(
-            climate,
-            Caveat(
-                "wind",
-                "shares scaled",
-                f"The rose's probabilities add up to {rose.given_total:g}, and are scaled to 1.",
-            ),
-        )
-    return climate
 
 
 def _from_tab(histogram: SectorHistogram, site: Site, path: Path) -> xr.Dataset:
@@ -146,10 +94,19 @@ def _from_tab(histogram: SectorHistogram, site: Site, path: Path) -> xr.Dataset:
     return _compared(observed, observed, nodes, site).assign_attrs(source=str(path), height_m=histogram.height_m)
 
 
-def _from_records(records: xr.Dataset, site: Site) -> xr.Dataset:
+def _winds(records: xr.Dataset) -> tuple[Floats, Floats, Floats]:
+    """Direction, speed and weight of the records that have a speed."""
     valid = np.isfinite(records["speed"].values)
-    direction, speed = records["direction"].values[valid], records["speed"].values[valid]
-    nodes, weight = fits.speed_nodes(speed.max()), record_weights(records)[valid]
+    return records["direction"].values[valid], records["speed"].values[valid], record_weights(records)[valid]
+
+
+def _from_records(records: xr.Dataset, site: Site, long_term: xr.Dataset | None) -> xr.Dataset:
+    direction, speed, weight = measured = _winds(records)
+    if long_term is not None:
+        direction, speed, weight = _winds(long_term)
+        if np.isnan(direction).all():
+            direction = _like_measured(speed, *measured[:2])
+    nodes = fits.speed_nodes(speed.max())
     kernel, widths = fits.kernel_estimate(direction, speed, nodes, weight)
     climate = _compared(kernel, fits.bin_winds(direction, speed, nodes, weight) / speed.size, nodes, site)
     climate["speed_bandwidth"] = variable((), widths[1], "m s-1", "width of the kernel in speed")
@@ -159,6 +116,14 @@ def _from_records(records: xr.Dataset, site: Site) -> xr.Dataset:
     )
     climate.update(records[[name for name in records.data_vars if str(name).startswith("profile")]])
     caveats = caveats_of(records)
+    if long_term is not None:
+        mean = np.average(measured[1], None, measured[2])
+        climate["measured_mean_speed"] = variable((), mean, "m s-1", "mean wind speed of the site's own records")
+        climate["long_term_r2"] = long_term["r2"]
+        error = long_term["speed_error"].sel(method=long_term["chosen_method"].item(), drop=True)
+        climate["long_term_error"] = error
+        mended = {"seasons missing", NO_DIRECTION.kind * bool(np.isfinite(direction).any())}
+        caveats = [caveat for caveat in caveats if caveat.kind not in mended] + caveats_of(long_term)
     if site.rose is not None or np.isnan(direction).all():
         climate = _with_directions(climate, site.rose)
     if site.rose is not None:
@@ -170,7 +135,7 @@ def _from_records(records: xr.Dataset, site: Site) -> xr.Dataset:
                 "Directions come from the stated rose, with the same distribution of speed in each.",
             )
         )
-    if abs((weighted := weight @ speed / speed.size) - speed.mean()) > 0.005 * weighted:
+    if long_term is None and abs((weighted := weight @ speed / speed.size) - speed.mean()) > 0.005 * weighted:
         text = (
             "Records count by the time that they cover, and months alike where all twelve are there. "
             f"That takes the mean from {speed.mean():.2f} to {weighted:.2f} m/s."
@@ -181,11 +146,38 @@ def _from_records(records: xr.Dataset, site: Site) -> xr.Dataset:
     return warn(climate, *caveats)
 
 
+def _like_measured(speed: Floats, own_direction: Floats, own_speed: Floats) -> Floats:
+    """For a reference without directions: each speed takes that of the site's own record of the same rank."""
+    rank = np.argsort(np.argsort(speed)) * own_speed.size // speed.size
+    return own_direction[np.argsort(own_speed)][rank]
+
+
+def _take_from_records(climate: xr.Dataset, records: xr.Dataset, site: Site) -> None:
+    wanted, taken = site.from_records if isinstance(site.from_records, list) else [], []
+    if "density" in wanted and "air_density" in records:
+        weight = record_weights(records.assign(speed=records["air_density"]))
+        climate.attrs["air_density"] = float(np.average(np.nan_to_num(records["air_density"]), None, weight))
+        taken.append("density")
+    if "shear" in wanted and "shear_exponent" in records:
+        climate.attrs["shear_exponent"] = records["shear_exponent"].item()
+        climate["shear_exponent"] = records["shear_exponent"]
+        taken.append("shear")
+    if "turbulence" in wanted and "speed_deviation" in records:
+        speed, mean, spread = turbulence_by_speed(records["speed"].values, records["speed_deviation"].values)
+        if speed.size:
+            climate.coords["turbulence_speed"] = variable("turbulence_speed", speed, "m s-1", "wind speed")
+            climate["turbulence"] = variable("turbulence_speed", mean, "1", "mean turbulence intensity")
+            climate["turbulence_spread"] = variable("turbulence_speed", spread, "1", "its standard deviation")
+            climate.attrs["turbulence_intensity"] = float(np.interp(15, speed, mean))
+            taken.append("turbulence")
+    climate.attrs["from_records"] = " ".join(taken)
+
+
 def _with_directions(climate: xr.Dataset, rose: str | None) -> xr.Dataset:
     """Keep the speeds, and take the directions from a rose; with none, the one direction is NaN."""
-    direction, share, literal = _stated_directions(rose) if rose else (np.array([np.nan]), np.ones(1), False)
+    direction, share, literal = stated_directions(rose) if rose else (np.array([np.nan]), np.ones(1), False)
     probability = np.outer(share, climate["probability"].sum("direction"))
-    joint = _climate(direction, climate["speed"].values, probability, literal)
+    joint = joint_climate(direction, climate["speed"].values, probability, literal)
     return joint.merge(climate.drop_dims(["direction", "sector"])).assign_attrs(climate.attrs | joint.attrs)
 
 
@@ -193,7 +185,7 @@ def _compared(kernel: Floats, observed: Floats, nodes: Floats, site: Site) -> xr
     """The chosen distribution, with all three compared against what was observed."""
     weibull, (frequency, scale, shape) = fits.sector_weibulls(observed, nodes)
     models = {"kernel": kernel, "weibull": weibull, "rayleigh": fits.sector_weibulls(observed, nodes, 2)[0]}
-    climate = _climate(DIRECTIONS, nodes, models[site.distribution], literal=False)
+    climate = joint_climate(DIRECTIONS, nodes, models[site.distribution], literal=False)
     climate.coords["fit"] = variable("fit", list(models), "1", "distribution")
     climate.coords["sector"] = variable("sector", np.arange(fits.SECTORS) * 360 / fits.SECTORS, "degree", "its centre")
     climate["sector_frequency"] = variable("sector", frequency, "1", "share of the time")
@@ -209,17 +201,17 @@ def _compared(kernel: Floats, observed: Floats, nodes: Floats, site: Site) -> xr
 
 
 def _profile_caveats(climate: xr.Dataset, site: Site) -> Iterator[Caveat]:
-    if site.shear:
+    if "profile_ratio" in climate or climate.sizes.get("grid_height", 1) > 1:
         return
     height = climate.attrs["height_m"]
-    if site.roughness_m is None and site.shear_exponent is None:
+    if site.roughness_m is None and "shear_exponent" not in climate.attrs:
         yield Caveat(
             "wind",
             "shear assumed",
             f"The site gives no roughness_m or shear_exponent, so a log law with {DEFAULT_ROUGHNESS_M} m is assumed.",
         )
     if (factor := height_law(climate)(np.array(80.0))) > 1.25:
-        name = "log law" if site.shear_exponent is None else "power law"
+        name = "power law" if "shear_exponent" in climate.attrs else "log law"
         yield Caveat(
             "wind",
             "far from hub height",

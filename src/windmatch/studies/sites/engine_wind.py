@@ -8,7 +8,7 @@ from windmatch.arrays import Floats
 from windmatch.config.design import Integration
 from windmatch.errors import InputError
 from windmatch.physics.profile import MeasuredProfile, Profile, profile_law
-from windmatch.physics.wind import Air, Wind, direction_grid, sobol_conditions
+from windmatch.physics.wind import Air, Turbulence, Wind, direction_grid, sobol_conditions
 
 
 def height_law(climate: xr.Dataset) -> Profile:
@@ -24,7 +24,9 @@ def site_air(climate: xr.Dataset) -> Air:
         profile = MeasuredProfile(
             *(climate[name].values for name in ("profile_height", "profile_speed", "profile_ratio"))
         )
-    return Air(profile, about["air_density"], about["roughness_m"], about["turbulence_intensity"])
+    names = ("turbulence_speed", "turbulence", "turbulence_spread")
+    measured = Turbulence(*(climate[name].values for name in names)) if "turbulence" in climate else None
+    return Air(profile, about["air_density"], about["roughness_m"], about["turbulence_intensity"], measured)
 
 
 def by_direction(climate: xr.Dataset, step_deg: float) -> tuple[Floats, Floats]:
@@ -46,12 +48,15 @@ def by_direction(climate: xr.Dataset, step_deg: float) -> tuple[Floats, Floats]:
 
 
 def site_wind(climate: xr.Dataset, integration: Integration) -> Wind:
-    direction, probability = by_direction(climate, integration.direction_step_deg)
+    # Every sector of a grid needs directions of its own.
+    is_grid = "grid_sector" in climate.dims
+    step = min(integration.direction_step_deg, 180 / climate.sizes["grid_sector"] if is_grid else 360)
+    direction, probability = by_direction(climate, step)
     speed = climate["speed"].values
     if climate.attrs["literal"]:
         row, column = np.nonzero(probability)
         return Wind.from_conditions(direction[row], speed[column], probability[row, column])
-    if integration.method == "grid":
+    if integration.method == "grid" or is_grid:
         return Wind.from_grid(direction, speed, probability)
     closed = np.vstack([probability, probability[:1]]) * direction.size / speed[1]
     density = RegularGridInterpolator((np.append(direction, 360), speed), closed)

@@ -30,6 +30,8 @@ _VARIABLES = {
     "hub_height": ("", "m", "hub height"),
     "specific_power": ("", "W m-2", "rated power over swept area"),
     "is_design": ("", "1", "a design on paper, which cannot be bought"),
+    "iec_class": ("", "1", "class by IEC 61400-1, where stated"),
+    "sound_power": ("", "dB", "A-weighted sound power, where stated"),
     "drivetrain": ("", "1", "drivetrain"),
     "capital_cost": ("", "USD", "installed cost of one turbine"),
     "component_cost": ("component", "USD", "capital cost by group of parts"),
@@ -102,6 +104,8 @@ def _sizes(entry: TurbineEntry) -> dict[str, Any]:
         "hub_height": entry.hub_height_m,
         "specific_power": curves.watts_per_m2(entry.rated_power_kw, entry.diameter_m),
         "is_design": entry.is_design,
+        "iec_class": entry.iec_class,
+        "sound_power": entry.sound_power_dba or np.nan,
         "origin": entry.source,
     }
 

@@ -4,9 +4,11 @@ from pathlib import Path
 from typing import Any
 
 from windmatch.config.farms import Farm, FarmBase, OtherFarm, ShapeFarm
+from windmatch.config.sites import Site, WindRasters, is_windio
 from windmatch.errors import InputError
+from windmatch.readers.farms.windio import Node
 from windmatch.readers.geography.point_table import read_point_table
-from windmatch.readers.sources import find_file, find_files, is_vector, sidecars
+from windmatch.readers.sources import find_file, find_files, is_vector, with_its_parts
 from windmatch.workflow.plan import Job, Plan
 from windmatch.workflow.plans.turbines import Pools, pricing_links
 
@@ -14,15 +16,22 @@ from windmatch.workflow.plans.turbines import Pools, pricing_links
 _SHAPES_PER_JOB = 5
 
 
-def plan_farms(plan: Plan, pools: Pools) -> None:
+def plan_farms(plan: Plan, catalogued: Pools) -> None:
     for name, given in plan.config.farms.items():
         key = f"farms.{name}"
         farm, files = _with_files(given, key)
+        pools = catalogued.of_plant(farm.windio, key) if farm.windio and not farm.turbines else catalogued
         names, count, in_degrees = _check_layout(farm, pools, key)
         links = {"site": farm.site, "pool": pools.add(f"farms/{name}", f"{key}.turbines", names, farm.rated_power_kw)}
         links |= pricing_links(plan)
-        if "records" in plan.jobs["site_climate"][farm.site].links:
-            links["records"] = farm.site
+        links |= {
+            link: farm.site for link in ("records", "long_term") if link in plan.jobs["site_climate"][farm.site].links
+        }
+        if farm.neighbours:
+            theirs = _neighbours_turbines(farm, catalogued, key)
+            links["others"] = (
+                catalogued.add(f"farms/{name}/neighbours", key, theirs, tall=True) if theirs else links["pool"]
+            )
         if isinstance(farm.max_coe, OtherFarm):
             links["reference"] = farm.max_coe.farm
         settings = {
@@ -31,9 +40,10 @@ def plan_farms(plan: Plan, pools: Pools) -> None:
         }
         optimised = farm.optimiser.method != "none"
         work = optimised * farm.optimiser.effort * max(count / 50, 1) ** 2
-        on_earth = in_degrees or _is_on_earth(farm, plan.config.sites[farm.site].lat is not None)
+        on_earth = in_degrees or _is_on_earth(farm, plan.config.sites[farm.site])
         then = ["farm_assessment", "farm_export", "plot_farm"]
         then += ["plot_convergence"] * optimised + ["farm_geojson"] * on_earth
+        then += ["plot_noise"] * bool(farm.noise) + ["plot_counts"] * isinstance(farm.count, tuple)
         plan.add("farm", name, Job(settings, files, links, work), then)
 
 
@@ -60,7 +70,8 @@ def _beyond_the_pool(farm: FarmBase, pools: Pools) -> dict[str, Any]:
 
 
 def _with_files(farm: Farm, key: str) -> tuple[Farm, list[str]]:
-    layout, boundary = farm.layout and find_file(farm.layout, f"{key}.layout"), farm.boundary
+    keys, boundary = ("windio", "wake_from", "layout", "neighbours"), farm.boundary
+    single = {name: find_file(file, f"{key}.{name}") for name in keys if (file := getattr(farm, name))}
     if boundary and boundary.file:
         boundary = boundary.model_copy(update={"file": find_file(boundary.file, f"{key}.boundary.file")})
     exclusions = [
@@ -68,35 +79,63 @@ def _with_files(farm: Farm, key: str) -> tuple[Farm, list[str]]:
         for one in farm.excluded()
         for file in find_files(one.file, f"{key}.exclusions")
     ]
-    found = farm.model_copy(update={"layout": layout, "exclusions": exclusions or None, "boundary": boundary})
-    files = [file for file in (layout, boundary and boundary.file, *(one.file for one in exclusions)) if file]
-    return found, [*files, *(beside for file in files if is_vector(file) for beside in sidecars(file))]
+    noise = farm.noise and farm.noise.model_copy(
+        update={"receivers": find_file(farm.noise.receivers, f"{key}.noise.receivers")}
+    )
+    found = farm.model_copy(update={**single, "exclusions": exclusions or None, "boundary": boundary, "noise": noise})
+    named = (*single.values(), boundary and boundary.file, noise and noise.receivers, *(one.file for one in exclusions))
+    return found, list(dict.fromkeys(part for file in named if file for part in with_its_parts(file)))
 
 
-def _is_on_earth(farm: Farm, site_is_placed: bool) -> bool:
+def _neighbours_turbines(farm: Farm, pools: Pools, key: str) -> list[str] | None:
+    from windmatch.readers.farms.layout import read_layout, types_in
+
+    try:
+        names = read_layout(str(farm.neighbours), types_in(pools.entries)).turbine
+    except InputError as error:
+        raise InputError(f"{key}.neighbours: {error}") from None
+    return names and list(dict.fromkeys(names))
+
+
+def _is_on_earth(farm: Farm, site: Site) -> bool:
     def states_its_frame(file: str) -> bool:
+        if is_windio(file):
+            return bool(Node.of(file).crs())
         if is_vector(file):
             return not file.lower().endswith(".shp") or Path(file).with_suffix(".prj").exists()
         return read_point_table(file).plane is None
 
     outline = farm.boundary and farm.boundary.file
-    if farm.origin or farm.crs or (farm.boundary and not outline and site_is_placed):
+    if farm.origin or farm.crs or site.crs or (farm.boundary and not outline and site.lat is not None):
+        return True
+    if isinstance(site.grid, WindRasters) and _states_a_crs(site.grid):
         return True
     return states_its_frame(outline) if outline else False
+
+
+def _states_a_crs(rasters: WindRasters) -> bool:
+    from windmatch.readers.sites.wind_rasters import states_a_crs
+
+    return states_a_crs(find_file(str(rasters.weibull_a or rasters.mean_speed), "grid"))
 
 
 def _check_layout(farm: Farm, pools: Pools, key: str) -> tuple[list[str] | None, int, bool]:
     """The turbines that the farm needs, how many it has, and whether its layout is in degrees alone."""
     if farm.layout is None:
-        return farm.turbines, farm.count or 0, False
+        count = farm.count[1] * 3 if isinstance(farm.count, tuple) else farm.count
+        return farm.turbines, count or int(farm.capacity_mw or 0), False
     # It brings shapely and pyproj, which planning should not always pay for.
-    from windmatch.readers.farms.layout import Type, read_layout
+    from windmatch.readers.farms.layout import read_layout, types_in
 
     allowed = pools.select(f"{key}.turbines", farm.turbines, farm.rated_power_kw)
     try:
-        positions = read_layout(farm.layout, {entry.name: Type(entry.model, entry.hub_height_m) for entry in allowed})
+        positions = read_layout(farm.layout, types_in(allowed))
         farm.check_layout(positions.places.rows, positions.turbine is not None, len(allowed))
     except InputError as error:
         raise InputError(f"{key}.layout: {error}") from None
     only_evaluated = farm.optimiser.method == "none" and positions.turbine
-    return positions.turbine if only_evaluated else farm.turbines, positions.places.rows, positions.places.plane is None
+    return (
+        list(dict.fromkeys(only_evaluated)) if only_evaluated else farm.turbines,
+        positions.places.rows,
+        positions.places.plane is None,
+    )

@@ -1,12 +1,13 @@
 """Jobs that build turbine catalogues and train the cost surfaces."""
 
 from collections.abc import Sequence
+from copy import copy
 from pathlib import Path
 
 from windmatch.config.turbines import BUILTIN, MODERN
 from windmatch.errors import InputError
 from windmatch.locations import RESOURCES
-from windmatch.readers.sources import find_file, find_files
+from windmatch.readers.sources import find_file, find_files, with_its_parts
 from windmatch.readers.turbines.catalogue import list_turbines, select_turbines, without_designs
 from windmatch.readers.turbines.entry import TurbineEntry
 from windmatch.readers.turbines.modern import MODERN_TABLE
@@ -33,15 +34,25 @@ class Pools:
             raise InputError(f"turbines.catalogues: {error}") from None
         plan.add("catalogue", "", self._job(self.select("turbines", None, None), None))
 
+    def of_plant(self, file: str, key: str) -> "Pools":
+        """With a windIO plant as the only catalogue."""
+        own = copy(self)
+        try:
+            own.catalogues, own.entries = [file], list_turbines([file])
+        except InputError as error:
+            raise InputError(f"{key}.windio: {error}") from None
+        return own
+
     def add(
         self,
         folder: str,
         key: str,
         names: Sequence[str] | None,
         rated_power_kw: Sequence[float] | None = None,
+        tall: bool = False,
     ) -> str:
-        """Plan the pool of the study in this folder, and return the job's name."""
-        chosen = self.select(key, names, rated_power_kw)
+        """Plan the pool of the study in this folder, and return the job's name. If `tall`, any tip height will do."""
+        chosen = select_turbines(self.entries, names) if tall else self.select(key, names, rated_power_kw)
         chosen = chosen if names else without_designs(chosen)
         self.plan.add("turbine_pool", folder, self._job(chosen, [entry.name for entry in chosen]))
         return folder
@@ -61,7 +72,7 @@ class Pools:
     def _job(self, entries: Sequence[TurbineEntry], names: list[str] | None) -> Job:
         used = {str(entry.catalogue or entry.shipped_in) for entry in entries}
         catalogues = [catalogue for catalogue in self.catalogues if catalogue in used]
-        files = [str(_SHIPPED.get(path, path)) for path in catalogues]
+        files = [part for path in catalogues for part in with_its_parts(str(_SHIPPED.get(path, path)))]
         files += sorted({str(entry.curve) for entry in entries if isinstance(entry.curve, Path)})
         config = self.plan.config
         # A pool is listed by name, so a limit that leaves it as it was reruns nothing.

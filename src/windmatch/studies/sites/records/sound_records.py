@@ -2,13 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from typing import get_args
 
 import numpy as np
 import xarray as xr
 
 from windmatch.arrays import Floats, Ints
 from windmatch.caveat import Caveat
-from windmatch.config.series import SeriesKeys
+from windmatch.config.sites import Measurable, SiteRecords
 from windmatch.errors import InputError, listing
 from windmatch.faults import Fault
 from windmatch.metadata import variable, warn
@@ -17,6 +18,7 @@ from windmatch.readers.series.source import Channel
 from windmatch.readers.series.stamps import Times
 from windmatch.readers.sites.records import Mast, Recorded, height_caveats, several
 from windmatch.studies.cleaning import check_wind, cleaned_direction, cleaned_speed, cleaning_caveats, stored
+from windmatch.studies.sites.records.besides_wind import add_besides_wind
 
 _COUNTS = {
     "speed_missing": "speeds missing",
@@ -34,7 +36,7 @@ _AGREE_WITHIN = 0.1
 _AS_SOUND = {"speed": 0.99, "direction": 0.7}
 
 
-def sound_records(mast: Mast, keys: SeriesKeys, where: str, height_m: float) -> xr.Dataset:
+def sound_records(mast: Mast, keys: SiteRecords, where: str, height_m: float) -> xr.Dataset:
     kept = _each_time_once(mast.time, mast.anemometers[0].channel.sound, where)
     seconds = mast.time[kept].astype("datetime64[s]").astype(float)
     speeds, directions = ([one.channel.at(kept) for one in own] for own in (mast.anemometers, mast.vanes))
@@ -63,7 +65,10 @@ def sound_records(mast: Mast, keys: SeriesKeys, where: str, height_m: float) -> 
             counts[f"{quantity}_impossible"] = int(np.count_nonzero(fault == Fault.IMPOSSIBLE))
             counts[f"{quantity}_flagged"] = recorded.flagged
     caveats += height_caveats(mast.sources[0], anemometer.sensor, vane.sensor if vane else None, height_m)
-    return warn(records_dataset(mast.time[kept], speed, direction, counts), *caveats)
+    records = records_dataset(mast.time[kept], speed, direction, counts).assign_attrs(height_m=height_m)
+    wanted = get_args(Measurable) if keys.from_records is True else keys.from_records or []
+    add_besides_wind(records, mast, kept, anemometer.sensor, wanted)
+    return warn(records, *caveats)
 
 
 def records_dataset(time: Times, speed: Channel, direction: Channel, counts: Counter[str]) -> xr.Dataset:

@@ -15,7 +15,7 @@ from windmatch.physics.farms.shape_surfaces import (
     fit_quadratic,
     quadratic_coefficients,
 )
-from windmatch.studies.farms.shape_samples import NO_ROOM, optimise_shapes
+from windmatch.studies.farms.shapes.shape_samples import NO_ROOM, optimise_shapes
 from windmatch.studies.turbines.caveats import energy_caveats, profile_caveats
 
 _FEW_SAMPLES = 12

@@ -13,7 +13,7 @@ from windmatch.metadata import NO_DIRECTION, describe, variable, warn
 from windmatch.physics.sites.coverage import seconds_covered
 from windmatch.readers.sites.records import read_mast
 from windmatch.readers.sources import find_files
-from windmatch.studies.sites.sound_records import sound_records
+from windmatch.studies.sites.records.sound_records import sound_records
 
 SEASONS = {
     "DJF": "December to February",

@@ -16,8 +16,8 @@ from windmatch.readers.series.clock import Clock
 from windmatch.readers.series.columns import DIRECTION, SPEED, Sensor
 from windmatch.readers.series.exclusions import check_sensors, excluded, read_periods
 from windmatch.readers.series.source import Channel
-from windmatch.studies.sites.sound_records import records_dataset
-from windmatch.studies.sites.wind_records import with_coverage
+from windmatch.studies.sites.records.sound_records import records_dataset
+from windmatch.studies.sites.records.wind_records import with_coverage
 
 _TOP_M = 400
 _SPEED_BANDS, _FEWEST_IN_BAND = 12, 50

@@ -1,0 +1,61 @@
+"""How many turbines the land is worth."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from windmatch.config.design import Optimiser
+from windmatch.errors import InfeasibleError
+from windmatch.optimise.problem import Budget, Design, Problem
+from windmatch.optimise.selection import design_farm
+
+_FIRST_COUNTS, _COUNTS_WITH_ALL_TYPES, _TYPES_KEPT = 9, 3, 3
+_SWEEP_EFFORT = 0.05
+
+
+def sweep_counts(
+    problem_of: Callable[[int], Problem], fewest: int, most: int, optimiser: Optimiser, budget: Budget
+) -> dict[int, Design]:
+    """The best farm of one type, after a short search, for counts over the range and every count near the best.
+
+    A few counts try all types, and the others only those that did well there. Counts that do not fit are left out.
+    """
+    brief = optimiser.model_copy(update={"method": "auto", "effort": optimiser.effort * _SWEEP_EFFORT})
+    found: dict[int, Design] = {}
+    kinds: set[int] = set()
+    too_many = most + 1
+
+    def try_count(count: int, all_types: bool = False) -> None:
+        nonlocal too_many
+        if count in found or not fewest <= count < too_many:
+            return
+        problem = replace(problem_of(count), fewest_rivals=_TYPES_KEPT * all_types, rivals_within=0)
+        own = list(range(problem.model.types)) if all_types else sorted(kinds)
+        try:
+            design = design_farm(problem.with_types(own), brief, budget)
+        except InfeasibleError:
+            if count == fewest:
+                raise
+            if all_types or len(own) == problem.model.types:
+                too_many = count
+            else:
+                try_count(count, all_types=True)
+            return
+        leaders = sorted([design, *design.rivals], key=lambda one: one.merit, reverse=True)[:_TYPES_KEPT]
+        kinds.update(own[leader.layout.kind[0]] for leader in leaders)
+        found[count] = replace(design, layout=design.layout._replace(kind=np.array(own)[design.layout.kind]))
+
+    for counts in (_COUNTS_WITH_ALL_TYPES, _FIRST_COUNTS):
+        for count in np.linspace(fewest, most, counts).round().astype(int).tolist():
+            try_count(count, counts == _COUNTS_WITH_ALL_TYPES)
+    while True:
+        best = max(found, key=lambda count: found[count].merit)
+        below = max((count for count in found if count < best), default=fewest - 1)
+        above = min((count for count in found if best < count < too_many), default=too_many)
+        if best - below <= 1 and above - best <= 1:
+            return dict(sorted(found.items()))
+        gap = (below + best) // 2 if best - below > 1 else (best + above) // 2
+        try_count(gap)
+        if gap < best and gap not in found:
+            return dict(sorted(found.items()))

@@ -1,0 +1,70 @@
+"""What a farm must keep besides its land and spacing: limits on noise and on turbulence."""
+
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from windmatch.arrays import Floats
+from windmatch.physics.farms.noise import decibels, sound_energy
+from windmatch.physics.farms.turbulence import checked_speeds, class_limit, effective_turbulence
+from windmatch.physics.wake.farm_model import FarmModel, Layout
+
+
+class Receivers(NamedTuple):
+    """A receiver without a limit has an infinite one."""
+
+    x: Floats
+    y: Floats
+    limit_dba: Floats
+    height_m: float
+    ground: float
+
+
+@dataclass(frozen=True)
+class Permit:
+    """By type: the sound power, and the mean wind from which the speeds for the turbulence class follow."""
+
+    sound_power_dba: Floats
+    class_mean_ms: Floats
+    receivers: Receivers | None = None
+    turbulence_class: str | None = None
+
+    def with_types(self, kinds: list[int]) -> "Permit":
+        return replace(self, sound_power_dba=self.sound_power_dba[kinds], class_mean_ms=self.class_mean_ms[kinds])
+
+    @property
+    def limits_noise(self) -> bool:
+        return self.receivers is not None and bool(np.isfinite(self.receivers.limit_dba).any())
+
+    def sound_of(self, model: FarmModel, kind: int, distance: Floats) -> Floats:
+        assert self.receivers is not None
+        source = model.fleet.hub_height[kind], self.sound_power_dba[kind]
+        return sound_energy(distance, *source, self.receivers.height_m, self.receivers.ground)
+
+    def noise_at(self, model: FarmModel, layout: Layout, x: Floats, y: Floats) -> Floats:
+        """dB(A) from our own turbines."""
+        energy = np.zeros(x.shape)
+        for east, north, kind in zip(*layout, strict=True):
+            energy += self.sound_of(model, kind, np.hypot(x - east, y - north))
+        return decibels(energy)
+
+    def noise_excess(self, model: FarmModel, layout: Layout) -> Floats:
+        """dB over each receiver's limit."""
+        if self.receivers is None:
+            return np.empty(0)
+        return self.noise_at(model, layout, self.receivers.x, self.receivers.y) - self.receivers.limit_dba
+
+    def turbulence_ratio(self, model: FarmModel, layout: Layout, letter: str) -> Floats:
+        """Each turbine's effective turbulence over the class's limit, at its worst speed."""
+        means, ratio = self.class_mean_ms[layout.kind], np.empty(len(layout.x))
+        speeds = np.unique(np.concatenate([checked_speeds(mean) for mean in np.unique(means)]))
+        by_speed = effective_turbulence(model, layout, speeds) / class_limit(letter, speeds)
+        for mean in np.unique(means):
+            ratio[means == mean] = by_speed[means == mean][:, np.isin(speeds, checked_speeds(mean))].max(axis=1)
+        return ratio
+
+    def is_kept(self, model: FarmModel, layout: Layout) -> bool:
+        if self.limits_noise and (self.noise_excess(model, layout) > 0).any():
+            return False
+        return not (self.turbulence_class and (self.turbulence_ratio(model, layout, self.turbulence_class) > 1).any())

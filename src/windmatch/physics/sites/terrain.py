@@ -1,0 +1,92 @@
+"""A wind climate that changes from place to place, as a flow model has computed it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from windmatch.arrays import Bools, Floats
+from windmatch.physics.profile import Profile
+from windmatch.sectors import Sectors, WindGrid
+
+_WINDIEST = 100
+
+
+def across_heights(levels: Floats, values: Sectors, height: Floats, profile: Profile) -> Sectors:
+    """From values by (level, point, sector), linearly in ln(height), to each point's own height.
+
+    Beyond the levels only A changes: by the power law through the nearest two or, with one level, by `profile`.
+    """
+    if levels.size == 1:
+        return Sectors(values[0][0], values[1][0] * (profile(height) / profile(levels))[:, None], values[2][0])
+    upper, point = np.searchsorted(levels, height).clip(1, levels.size - 1), np.arange(height.size)
+    part = (np.log(height / levels[upper - 1]) / np.log(levels[upper] / levels[upper - 1]))[:, None]
+    within = part.clip(0, 1)
+    frequency, scale, shape = (v[upper - 1, point] * (1 - within) + v[upper, point] * within for v in values)
+    return Sectors(frequency, scale * (values[1][upper, point] / values[1][upper - 1, point]) ** (part - within), shape)
+
+
+@dataclass(frozen=True)
+class Terrain:
+    """A grid without gaps, seen from a farm. `to_grid` takes the farm's (x, y, 1) to the grid's x and y.
+
+    `reference[sector]` is the mean of the speeds in which the engine's wind is given.
+    """
+
+    grid: WindGrid
+    to_grid: Floats
+    reference: Floats
+    profile: Profile
+
+    @property
+    def sectors(self) -> int:
+        return self.reference.size
+
+    def at(self, x: Floats, y: Floats, height: Floats) -> Sectors:
+        """Bilinear between nodes. Outside the grid, its edge holds."""
+        place = self.to_grid @ np.array([x, y, np.ones_like(x)])
+        (column, right), (row, up) = map(_between, place, (self.grid.x, self.grid.y))
+
+        def blended(values: Floats) -> Floats:
+            values = np.broadcast_to(values, (self.grid.height.size, self.grid.y.size, self.grid.x.size, self.sectors))
+            south, north = (
+                values[:, j, column] * (1 - right) + values[:, j, column + 1] * right for j in (row, row + 1)
+            )
+            return south * (1 - up) + north * up
+
+        return across_heights(self.grid.height, Sectors(*map(blended, self.grid[3:])), height, self.profile)
+
+    def covers(self, x: Floats, y: Floats) -> Bools:
+        east, north = self.to_grid @ np.array([x, y, np.ones_like(x)])
+        return np.asarray((east == east.clip(*self.grid.x[[0, -1]])) & (north == north.clip(*self.grid.y[[0, -1]])))
+
+    def seen_at(self, x: Floats, y: Floats, height: Floats, speeds: Floats) -> tuple[Floats, Floats]:
+        """Each point's speed over the reference's by sector, and its probability by (sector, reference speed)."""
+        local = self.at(x, y, height)
+        speed_up = local.mean / self.reference
+        edges = (speed_up / local.scale)[..., None] * (speeds[:-1] + speeds[1:]) / 2
+        survival = np.exp(-(edges ** local.shape[..., None]))
+        return speed_up, -np.diff(survival, prepend=1, append=0) * local.frequency[..., None]
+
+    def windier(self, factor: float) -> "Terrain":
+        return replace(self, grid=self.grid._replace(scale=self.grid.scale * factor), reference=self.reference * factor)
+
+    @cached_property
+    def windiest(self) -> tuple[Floats, Floats]:
+        """x and y of the nodes with the highest mean speeds, at any height."""
+        mean = self.grid.mean_speed
+        best = np.unique(np.argsort(mean.reshape(len(mean), -1))[:, -_WINDIEST:])
+        row, column = np.unravel_index(best, mean.shape[1:])
+        place = np.array([self.grid.x[column], self.grid.y[row]]) - self.to_grid[:, 2:]
+        x, y = np.linalg.solve(self.to_grid[:, :2], place)
+        return x, y
+
+    @cached_property
+    def cell_m(self) -> float:
+        steps = np.array([self.grid.x[1] - self.grid.x[0], self.grid.y[1] - self.grid.y[0]])
+        return float((steps / np.hypot(*self.to_grid[:, :2].T)).min())
+
+
+def _between(values: Floats, nodes: Floats) -> tuple[np.ndarray, Floats]:
+    place = ((values - nodes[0]) / (nodes[1] - nodes[0])).clip(0, nodes.size - 1 - 1e-9)
+    return place.astype(int), (place % 1)[:, None]

@@ -1,0 +1,129 @@
+"""A farm from above: its layout, wakes and noise."""
+
+from typing import Any
+
+import numpy as np
+import shapely
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+from shapely.plotting import patch_from_polygon
+
+from windmatch.report import style
+from windmatch.studies.farms.ground import local_xy
+
+_MOST_IN_LEGEND = 12
+
+
+def _plan_view(width_m: float, height_m: float) -> tuple[Figure, Axes]:
+    figure, axes = style.new_figure(float(np.clip(1.3 + 5.2 * (height_m + 1) / (width_m + 1), 3.2, 6.2)))
+    axes.set(aspect="equal", xlabel="East (m)", ylabel="North (m)")
+    axes.ticklabel_format(style="plain")
+    axes.xaxis.set_major_locator(MaxNLocator(5))
+    return figure, axes
+
+
+def draw_land(axes: Axes, land: shapely.Geometry, fill: str = "#eeeeee", edge: str = style.GREY, **look: Any) -> None:
+    parcels = [part for part in shapely.get_parts(shapely.orient_polygons(land)) if part.geom_type == "Polygon"]
+    if parcels:
+        axes.add_patch(patch_from_polygon(shapely.MultiPolygon(parcels), facecolor=fill, edgecolor=edge, **look))
+
+
+def _draw_ground(axes: Axes, farm: xr.Dataset, fill: str) -> None:
+    if "land" not in farm:
+        return
+    land = shapely.from_wkt(farm["land"].item())
+    draw_land(axes, land, fill, linewidth=1 if shapely.get_num_coordinates(land) < 5000 else 0.1)
+    if "boundary" in farm and (boundary := shapely.from_wkt(farm["boundary"].item())).area > 1.001 * land.area:
+        draw_land(axes, boundary, "none", "black", label="Boundary, before setbacks")
+
+
+def _frame_round(axes: Axes, west: float, south: float, east: float, north: float) -> None:
+    margin = 0.05 * max(east - west, north - south) + 50
+    axes.set(xlim=(west - margin, east + margin), ylim=(south - margin, north + margin))
+
+
+def plot_layout(farm: xr.Dataset, assessment: xr.Dataset) -> Figure:
+    (x, y), energy, has_map = local_xy(farm), farm["turbine_aep"].values / 1000, "wind_map" in assessment
+    shapes = [shapely.multipoints(np.column_stack([x, y]))]
+    shapes += [shapely.from_wkt(farm[name].item()) for name in ("land", "boundary")[: 2 - has_map] if name in farm]
+    west, south, east, north = shapely.total_bounds(shapes)
+    breadth = 0.3 * max(east - west, north - south) + 100
+    west, east = min(west, (west + east) / 2 - breadth), max(east, (west + east) / 2 + breadth)
+    south, north = min(south, (south + north) / 2 - breadth / 2), max(north, (south + north) / 2 + breadth / 2)
+    figure, axes = _plan_view(east - west, north - south)
+    if has_map:
+        wind = assessment["wind_map"]
+        image = axes.pcolormesh(wind["wind_map_x"], wind["wind_map_y"], wind, cmap="Blues")
+        figure.colorbar(image, label=f"Mean wind at {farm['hub_height'].mean().item():.0f} m (m/s)", shrink=0.8)
+    _draw_ground(axes, farm, "none" if has_map else "#eeeeee")
+    if "neighbour" in farm.dims:
+        axes.plot(farm["neighbour_x"], farm["neighbour_y"], "x", color=style.RED, markersize=5, label="Neighbours")
+        away = np.hypot(farm["neighbour_x"].values - x.mean(), farm["neighbour_y"].values - y.mean())
+        near = farm.isel(neighbour=away < 5 * breadth + 1000)
+        east_of, north_of = np.append(near["neighbour_x"], [west, east]), np.append(near["neighbour_y"], [south, north])
+        west, south, east, north = east_of.min(), north_of.min(), east_of.max(), north_of.max()
+    _frame_round(axes, west, south, east, north)
+    for number, name in enumerate(np.unique(farm["turbine"])):
+        own = farm["turbine"].values == name
+        look: dict[str, Any] = {
+            "marker": style.MARKERS[number % 8],
+            "edgecolor": "black",
+            "linewidth": 0.5 * (x.size < 1000),
+            "zorder": 3,
+        }
+        label, size = f" {own.sum()} × {style.shorten(name)}", max(min(70, 6000 / x.size), 2)
+        dots = axes.scatter(
+            x[own], y[own], size, energy[own], vmin=energy.min(), vmax=energy.max(), label=label, **look
+        )
+    figure.colorbar(dots, label="Net energy (GWh a year)", shrink=0.8)
+    figure.legend(
+        *(part[:_MOST_IN_LEGEND] for part in axes.get_legend_handles_labels()), loc="outside lower center", ncols=3
+    )
+    return figure
+
+
+def plot_noise(farm: xr.Dataset, assessment: xr.Dataset) -> Figure:
+    level = assessment["noise_map"]
+    x, y = level["noise_map_x"].values, level["noise_map_y"].values
+    figure, axes = _plan_view(np.ptp(x), np.ptp(y))
+    filled = axes.contourf(x, y, level, np.arange(30, 56, 5), cmap="Oranges", extend="both")
+    figure.colorbar(filled, label="Noise (dB(A))", shrink=0.8)
+    limits = np.unique(farm["noise_limit"].dropna("receiver"))
+    if (crossed := limits[(limits > level.min().item()) & (limits < level.max().item())][:4]).size:
+        axes.clabel(
+            axes.contour(x, y, level, crossed, colors="black", linewidths=1, linestyles="--"),
+            fmt="%g dB(A)",
+            fontsize=8,
+        )
+    _draw_ground(axes, farm, "none")
+    axes.plot(*local_xy(farm), "ko", markersize=4, label="Turbines")
+    over = (farm["noise"] > farm["noise_limit"]).values
+    for homes, marker, colour, label in ((~over, "s", style.BLUE, "Receivers"), (over, "X", "black", "Over the limit")):
+        if homes.any():
+            axes.plot(
+                farm["receiver_x"][homes],
+                farm["receiver_y"][homes],
+                marker,
+                color=colour,
+                mec="white",
+                markersize=8,
+                label=label,
+            )
+    axes.set(xlim=x[[0, -1]], ylim=y[[0, -1]])
+    figure.legend(loc="outside lower center", ncols=4)
+    return figure
+
+
+def plot_wake_field(farm: xr.Dataset, assessment: xr.Dataset) -> Figure:
+    x, y, bearing = assessment["field_x"].values, assessment["field_y"].values, assessment["field_direction"].item()
+    figure, axes = _plan_view(np.ptp(x), np.ptp(y))
+    image = axes.imshow(assessment["field_speed"], origin="lower", extent=(x[0], x[-1], y[0], y[-1]), cmap="cividis")
+    rotor = np.outer([-0.5, 0.5], farm["diameter"])
+    across = np.cos(np.radians(bearing)), -np.sin(np.radians(bearing))
+    east, north = local_xy(farm)
+    axes.plot(east + rotor * across[0], north + rotor * across[1], color="black", linewidth=1.5)
+    axes.set_title(f"Wind from {bearing:g}°, at {assessment['field_height'].item():.0f} m")
+    figure.colorbar(image, label="Wind speed (m/s)", shrink=0.8)
+    return figure

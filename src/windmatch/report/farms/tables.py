@@ -1,0 +1,94 @@
+"""The report's tables of a farm."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from windmatch.config.farms import Farm
+from windmatch.report.page.parts import Table, table
+
+_MOST_ROWS = 500
+
+
+def _titles(labels: xr.DataArray) -> tuple[list[str], str]:
+    return [label.capitalize() for label in labels.values], ""
+
+
+def each_turbine(farm: xr.Dataset) -> Table:
+    shown = farm.isel(position=slice(_MOST_ROWS))
+    columns = {
+        "Number": (np.arange(shown.sizes["position"]) + 1, ".0f"),
+        **({"Name": (shown["turbine_id"], "")} if "turbine_id" in shown else {}),
+        "Turbine": (shown["turbine"], ""),
+        "East (m)": (shown["x"], ",.0f"),
+        "North (m)": (shown["y"], ",.0f"),
+        **{name.capitalize(): (shown[name], ".5f") for name in ("latitude", "longitude") if name in shown},
+        "Mean wind (m/s)": (shown["turbine_mean_speed"], ".2f"),
+        "Net energy (MWh a year)": (shown["turbine_aep"], ",.0f"),
+        "Effective turbulence": (shown["effective_turbulence"], ".3f"),
+    }
+    return table(
+        "Each turbine" if farm.sizes["position"] <= _MOST_ROWS else f"The first {_MOST_ROWS} turbines", columns
+    )
+
+
+def _farms(farm: xr.Dataset, prefix: str) -> dict[str, tuple[Any, str]]:
+    columns = {
+        "Turbine": (farm[f"{prefix}_turbine"], ""),
+        "Count": (farm[f"{prefix}_count"], ".0f"),
+        "Capacity (MW)": (farm[f"{prefix}_capacity"] / 1000, ",.1f"),
+        "Net energy (MWh a year)": (farm[f"{prefix}_aep"], ",.0f"),
+        "COE (USD/kWh)": (farm[f"{prefix}_coe"], ".4f"),
+    }
+    return columns | ({"Profit (USD a year)": (farm[f"{prefix}_profit"], ",.0f")} if "profit" in farm else {})
+
+
+def candidates(farm: xr.Dataset) -> Table:
+    objective = Farm.model_validate_json(farm.attrs["settings"]).objective
+    merit = farm.get(f"candidate_{objective}", farm["candidate_aep"] / farm["candidate_capacity"]).values
+    name = {"aep": "Energy", "capacity_factor": "Capacity factor", "coe": "Cost", "profit": "Profit"}[objective]
+    against = {f"{name} against the chosen": ((merit - merit[0]) / max(abs(merit[0]), 1e-300), "+.1%")}
+    return table(
+        "The chosen turbine and its runners-up, most after a shorter search", _farms(farm, "candidate") | against
+    )
+
+
+def counts(farm: xr.Dataset) -> Table:
+    return table("By count", _farms(farm, "sweep"))
+
+
+def receivers(farm: xr.Dataset) -> Table:
+    loudest = np.argsort(-farm["noise"].values)[:_MOST_ROWS]
+    columns = {
+        "Receiver": (loudest + 1, ".0f"),
+        "Noise (dB(A))": (farm["noise"][loudest], ".1f"),
+        "Limit (dB(A))": (farm["noise_limit"][loudest], ".1f"),
+    }
+    return table("The loudest receivers, numbered as in their file", columns)
+
+
+def losses(assessment: xr.Dataset) -> Table:
+    gross, net = assessment["energy"].values[[0, -1]]
+    energy = np.array([gross, *(0 - assessment["loss"].values), net])
+    columns = {
+        "Step": (["Gross", *_titles(assessment["cause"])[0], "Net"], ""),
+        "Energy (MWh a year)": (energy, ",.0f"),
+        "Share of gross": (energy / max(gross, 1e-9), ".1%"),
+    }
+    return table("From gross to net", columns)
+
+
+def sources(assessment: xr.Dataset) -> Table:
+    columns = {
+        "Source": _titles(assessment["source"]),
+        "Standard deviation in energy": (assessment["uncertainty"], ".1%"),
+        "Basis": _titles(assessment["uncertainty_basis"]),
+    }
+    return table("Uncertainty, which the farm's `uncertainty` can change", columns)
+
+
+def exceedance(assessment: xr.Dataset) -> Table:
+    levels = {f"P{100 * row['probability'].item():.0f}": (row, ",.0f") for row in assessment["exceedance"]}
+    columns = {"Years": (assessment["years"], ".0f"), "Uncertainty": (assessment["total_uncertainty"], ".1%")}
+    return table("Mean net energy that is exceeded (MWh a year)", columns | levels)

@@ -1,0 +1,1 @@
+"""A finished farm looked at more closely."""

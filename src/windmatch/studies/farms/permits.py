@@ -1,0 +1,97 @@
+"""A farm against what a permit and a turbine's maker ask: noise, turbulence and class."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+import xarray as xr
+
+from windmatch.arrays import Floats
+from windmatch.caveat import Caveat
+from windmatch.config.farms import Farm
+from windmatch.errors import listing
+from windmatch.metadata import variable
+from windmatch.physics.farms.noise import ASSUMED_SOUND_POWER_DBA
+from windmatch.physics.farms.permit import Permit, Receivers
+from windmatch.physics.farms.turbulence import HIGHEST_MEAN_MS, REPORTED_MS, effective_turbulence
+from windmatch.physics.profile import speed_over_rotor
+from windmatch.physics.wake.farm_model import FarmModel, Layout
+
+
+def _classes(turbines: xr.Dataset) -> list[tuple[str, str]]:
+    """By type, the numeral and the letter, each empty where none is stated or the class is special."""
+    stated = turbines["iec_class"].values if "iec_class" in turbines else [""] * turbines.sizes["turbine"]
+    found = [re.match(r"(IV|I*)S?(A\+|[ABC]|)", str(name)) for name in stated]
+    return [(parts[1], parts[2]) if parts else ("", "") for parts in found]
+
+
+def _sound_power(turbines: xr.Dataset) -> Floats:
+    return turbines["sound_power"].values if "sound_power" in turbines else np.full(turbines.sizes["turbine"], np.nan)
+
+
+def _mean_at(model: FarmModel, height: float) -> float:
+    speed = speed_over_rotor(model.air.profile, model.wind.speed, height, 0)
+    return float(np.average(speed, None, model.wind.probability))
+
+
+def permit_for(farm: Farm, model: FarmModel, turbines: xr.Dataset, receivers: Floats | None) -> Permit:
+    """A type of no stated class is checked over the speeds that follow from the site's own mean."""
+    means = [
+        HIGHEST_MEAN_MS.get(numeral) or min(_mean_at(model, height), HIGHEST_MEAN_MS["I"])
+        for (numeral, _), height in zip(_classes(turbines), model.fleet.hub_height, strict=True)
+    ]
+    homes = None
+    if farm.noise and receivers is not None:
+        homes = Receivers(receivers[:, 0], receivers[:, 1], receivers[:, 2], farm.noise.height_m, farm.noise.ground)
+    sound = np.nan_to_num(_sound_power(turbines), nan=ASSUMED_SOUND_POWER_DBA)
+    return Permit(sound, np.maximum(means, 1), homes, farm.turbulence_class)
+
+
+def record_permit(result: xr.Dataset, permit: Permit, model: FarmModel, layout: Layout) -> None:
+    effective = effective_turbulence(model, layout, np.array([REPORTED_MS]))[:, 0]
+    result["effective_turbulence"] = variable("position", effective, "1", f"at {REPORTED_MS:g} m/s, by IEC 61400-1")
+    if model.terrain:
+        local = model.terrain.at(layout.x, layout.y, model.fleet.hub_height[layout.kind])
+        mean = (local.mean * local.frequency).sum(axis=1)
+    else:
+        mean = np.array([_mean_at(model, height) for height in model.fleet.hub_height])[layout.kind]
+    result["turbine_mean_speed"] = variable("position", mean, "m s-1", "mean wind at the hub, without wakes")
+    if homes := permit.receivers:
+        limit = np.where(np.isfinite(homes.limit_dba), homes.limit_dba, np.nan)
+        result["noise"] = variable("receiver", permit.noise_at(model, layout, *homes[:2]), "dB", "A-weighted level")
+        result["noise_limit"] = variable("receiver", limit, "dB", "its limit")
+        result["receiver_x"] = variable("receiver", homes.x, "m", "east of the farm's origin")
+        result["receiver_y"] = variable("receiver", homes.y, "m", "north of the farm's origin")
+
+
+def permit_caveats(
+    result: xr.Dataset, permit: Permit, model: FarmModel, layout: Layout, turbines: xr.Dataset
+) -> Iterator[Caveat]:
+    if permit.receivers:
+        if (over := (result["noise"] - result["noise_limit"]).values).max(initial=0, where=over > 0) > 0:
+            text = f"Noise passes the limit at {np.sum(over > 0)} receivers, by up to {np.nanmax(over):.1f} dB."
+            yield Caveat("layout", "too loud", text)
+        if (unknown := np.isnan(_sound_power(turbines))[layout.kind]).any():
+            names = listing(np.unique(result["turbine"].values[unknown]), 4)
+            text = f"A sound power of {ASSUMED_SOUND_POWER_DBA:g} dB(A) is assumed for {names}. Give sound_power_dba."
+            yield Caveat("layout", "sound power assumed", text)
+    numeral, letter = np.array(_classes(turbines))[layout.kind].T
+    mean = result["turbine_mean_speed"].values
+    for name in np.unique(numeral[numeral != ""]):
+        if (over := (numeral == name) & (mean > HIGHEST_MEAN_MS[name])).any():
+            text = (
+                f"The mean wind passes the {HIGHEST_MEAN_MS[name]:g} m/s of class {name} at {over.sum()} turbines, "
+                f"with up to {mean[over].max():.1f} m/s. Ask the maker."
+            )
+            yield Caveat("layout", "wind above class", text)
+    for name in sorted({*letter, permit.turbulence_class or ""} - {""}):
+        ratio = permit.turbulence_ratio(model, layout, name) * ((letter == name) | (name == permit.turbulence_class))
+        if (ratio > 1).any():
+            text = (
+                f"Effective turbulence passes class {name} at {np.sum(ratio > 1)} turbines, by up to "
+                f"{ratio.max() - 1:.0%}. Ask the maker, or design with `turbulence_class`."
+            )
+            yield Caveat("layout", "turbulence above class", text)
+    if permit.turbulence_class or any(numeral) or any(letter):
+        text = "Class is checked for mean wind and turbulence only, not for extreme wind, inflow, shear or loads."
+        yield Caveat("layout", "class partly checked", text)

@@ -1,0 +1,1 @@
+"""Which shape of land suits a farm."""

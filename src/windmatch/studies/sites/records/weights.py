@@ -1,0 +1,34 @@
+"""How much each of a site's records counts, and which of their years are whole."""
+
+import numpy as np
+import xarray as xr
+
+from windmatch.arrays import Floats, Ints
+from windmatch.physics.sites.coverage import seconds_covered, with_months_balanced
+
+_COMPLETE = 0.8
+
+
+def local_times(records: xr.Dataset) -> np.ndarray:
+    return records["time"].values + np.timedelta64(int(3600 * records.attrs.get("clock_offset_h", 0)), "s")
+
+
+def record_weights(records: xr.Dataset) -> Floats:
+    """By the time covered, with months alike where all twelve are there. 0 without a speed, else 1 on average."""
+    known, time = np.isfinite(records["speed"].values), local_times(records)
+    covered = seconds_covered(time.astype("datetime64[s]").astype(float)) * known
+    weight = with_months_balanced(covered, time)
+    return weight / weight[known].mean()
+
+
+def complete_years(records: xr.Dataset) -> tuple[Ints, list[int]]:
+    """Each record's year, and the years that hold most of every month that the records cover at all well."""
+    local = records["time"] + np.timedelta64(int(3600 * records.attrs.get("clock_offset_h", 0)), "s")
+    year, month, valid = local.dt.year.values, local.dt.month.values, np.isfinite(records["speed"].values)
+    years, row = np.unique(year[valid], return_inverse=True)
+    counts = np.bincount(12 * row + month[valid] - 1, minlength=12 * years.size).reshape(-1, 12)
+    covered = counts.max(axis=0) > counts.max() / 2
+    whole = (counts[:, covered] >= 0.5 * counts.max()).all(axis=1) & (
+        counts.sum(axis=1) >= _COMPLETE * counts.sum(axis=1).max()
+    )
+    return year, [int(number) for number in years[whole]]
