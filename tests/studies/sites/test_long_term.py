@@ -30,6 +30,7 @@ def test_real_mast_on_merra(real):
     long_term = wm.correct_to_long_term(mast, records, reference)
     climate = wm.site_climate(mast, records, long_term=long_term)
     assert 7.57 <= climate.mean_speed <= 7.63
+    assert 0.005 < climate.long_term_error.item() < 0.015
     assert long_term.clock_offset in (1, 2)
     assert 0.738 <= climate.long_term_r2 < 0.78
     assert long_term.speed.where(long_term.measured_speed.notnull()).std() == pytest.approx(4.01, abs=0.1)

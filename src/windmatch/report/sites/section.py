@@ -51,7 +51,7 @@ def site_section(name: str, folder: Folder) -> Section:
 
 def _long_term(folder: Folder, climate: xr.Dataset, findings: list[str]) -> Group:
     result = folder.open("long_term.nc")
-    chosen, value = result.sel(method=result["chosen_method"].item()), lambda name: result[name].item()
+    chosen, value = result.sel(correction=result["chosen_method"].item()), lambda name: result[name].item()
     first, last = np.datetime_as_string(result["time"].values[[0, -1]], "Y")
     turn = f", and the site's rose is turned by {value('turn'):+.0f}°" if np.isfinite(value("turn")) else ""
     findings += [
@@ -62,7 +62,7 @@ def _long_term(folder: Folder, climate: xr.Dataset, findings: list[str]) -> Grou
         f"and {chosen['energy_error'].item():.1%} in energy.",
     ]
     columns = {
-        "Method": ([method.capitalize() for method in result["method"].values], ""),
+        "Method": ([method.capitalize() for method in result["correction"].values], ""),
         "Error in speed": (result["speed_error"], ".1%"),
         "Error in energy": (result["energy_error"], ".1%"),
     }

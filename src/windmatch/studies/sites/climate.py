@@ -120,7 +120,7 @@ def _from_records(records: xr.Dataset, site: Site, long_term: xr.Dataset | None)
         mean = np.average(measured[1], None, measured[2])
         climate["measured_mean_speed"] = variable((), mean, "m s-1", "mean wind speed of the site's own records")
         climate["long_term_r2"] = long_term["r2"]
-        error = long_term["speed_error"].sel(method=long_term["chosen_method"].item(), drop=True)
+        error = long_term["speed_error"].sel(correction=long_term["chosen_method"].item(), drop=True)
         climate["long_term_error"] = error
         mended = {"seasons missing", NO_DIRECTION.kind * bool(np.isfinite(direction).any())}
         caveats = [caveat for caveat in caveats if caveat.kind not in mended] + caveats_of(long_term)

@@ -62,12 +62,12 @@ def correct_to_long_term(site: Site | LongTerm, records: xr.Dataset, reference: 
             "clock_offset": variable((), offset_h, "h", "by which the reference leads the site"),
             "turn": variable((), turn, "degree", "clockwise from the reference's direction to the site's"),
             "chosen_method": variable((), method, "1", "the method used"),
-            "speed_error": variable("method", errors[:, 0], "1", "RMS error in mean speed, on time left out"),
-            "energy_error": variable("method", errors[:, 1], "1", "RMS error in energy, on time left out"),
+            "speed_error": variable("correction", errors[:, 0], "1", "RMS error in mean speed, on time left out"),
+            "energy_error": variable("correction", errors[:, 1], "1", "RMS error in energy, on time left out"),
         },
         coords={
             "time": ("time", time, {"long_name": "time in UTC"}),
-            "method": variable("method", list(METHODS), "1", "method"),
+            "correction": variable("correction", list(METHODS), "1", "method"),
         },
         attrs={"clock_offset_h": records.attrs.get("clock_offset_h", 0), "reference": settings.site},
     )
