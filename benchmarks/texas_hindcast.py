@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 import windmatch as wm
 
@@ -18,26 +19,33 @@ SIZES = {"rated_kw": "rated_power_kw", "diameter_m": "diameter_m", "hub_height_m
 DOCS = Path(__file__).resolve().parents[1] / "docs"
 
 
-def predict(plant: Any, turbines: pd.DataFrame, folder: Path, model: str, step_deg: float) -> tuple[float, float]:
-    """With wakes and without. A turbine of unknown size is taken for the plant's main model."""
-    turbines = turbines.fillna({size: getattr(plant, size) for size in SIZES}).rename(columns=SIZES)
+def score(
+    turbines: pd.DataFrame, site: wm.Site, folder: Path, model: str = "gaussian", step_deg: float = 1, threads: int = 1
+) -> xr.Dataset:
+    """Turbines as they stand, each with the generic curve for its size."""
+    turbines = turbines.rename(columns=SIZES)
     turbines["turbine"] = turbines.groupby(list(SIZES.values())).ngroup().map("type{}".format)
     types = turbines.drop_duplicates("turbine").rename(columns={"turbine": "name"})
     types[["name", *SIZES.values()]].to_csv(folder / "types.csv", index=False)
     turbines[["lon", "lat", "turbine"]].to_csv(folder / "layout.csv", index=False)
-    shear = np.log(plant.wtk100_ms / plant.wtk60_ms) / np.log(100 / 60)
-    site = wm.Site(
-        weibull={"mean_ms": plant.wtk80_ms}, height_m=80, shear_exponent=shear, elevation_m=plant.elevation_m
-    )
     farm = wm.Farm(
-        site=plant.name,
+        site="texas",
         layout=folder / "layout.csv",
         wake={"model": model},
         optimiser={"method": "none"},
         integration={"direction_step_deg": step_deg},
     )
     catalogue = wm.build_catalogue(wm.Turbines(catalogues=folder / "types.csv"), TODAY.cost)
-    result = wm.study_farm(farm, wm.site_climate(site), catalogue, TODAY.cost)
+    return wm.study_farm(farm, wm.site_climate(site), catalogue, TODAY.cost, threads=threads)
+
+
+def predict(plant: Any, turbines: pd.DataFrame, folder: Path, model: str, step_deg: float) -> tuple[float, float]:
+    """With wakes and without. A turbine of unknown size is taken for the plant's main model."""
+    shear = np.log(plant.wtk100_ms / plant.wtk60_ms) / np.log(100 / 60)
+    site = wm.Site(
+        weibull={"mean_ms": plant.wtk80_ms}, height_m=80, shear_exponent=shear, elevation_m=plant.elevation_m
+    )
+    result = score(turbines.fillna({size: getattr(plant, size) for size in SIZES}), site, folder, model, step_deg)
     return result["capacity_factor"].item(), (result["capacity_factor"] / (1 - result["wake_loss"])).item()
 
 

@@ -4,4 +4,5 @@ from windmatch.workflow.job import logged
 
 with logged(snakemake.log[0]):
     results = open_inputs(snakemake.input, "climate", "turbines", "records", "long_term", "others")
-    write_result(assess_farm(open_result(snakemake.input.farm), **results), snakemake.output.nc)
+    assessment = assess_farm(open_result(snakemake.input.farm), threads=snakemake.threads, **results)
+    write_result(assessment, snakemake.output.nc)

@@ -9,4 +9,5 @@ from windmatch.workflow.job import logged
 with logged(snakemake.log[0], about=f"farms.{snakemake.wildcards.name}"):
     settings = json.loads(snakemake.params.settings)
     results = open_inputs(snakemake.input, "climate", "turbines", "surfaces", "reference", "others")
-    write_result(study_farm(Farm(**settings["farm"]), cost=Cost(**settings["cost"]), **results), snakemake.output.nc)
+    farm = study_farm(Farm(**settings["farm"]), cost=Cost(**settings["cost"]), threads=snakemake.threads, **results)
+    write_result(farm, snakemake.output.nc)

@@ -1,15 +1,20 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import shapely
 from scipy.spatial.distance import pdist
 from support import all_round, layout, simple_turbines, steady
 
+from windmatch import build_catalogue
 from windmatch.config.design import Optimiser, Wake
 from windmatch.errors import InfeasibleError
+from windmatch.optimise import surrogate
 from windmatch.optimise.goal import goal_for
-from windmatch.optimise.pair_table import evaluate, farm_at, measure_pairs
+from windmatch.optimise.pair_table import measure_pairs
 from windmatch.optimise.problem import Budget, Problem
 from windmatch.optimise.selection import design_farm
+from windmatch.optimise.windows import Windows
 from windmatch.physics.farms.land import Land
 from windmatch.physics.profile import log_law
 from windmatch.physics.wake.farm_model import FarmModel
@@ -106,7 +111,7 @@ def test_impossible_request_says_why(method, count, message):
 
 def wake_loss_by_table_and_engine(model, farm):
     table, free = measure_pairs(model, 120), sum(model.free_power(kind).sum() for kind in farm.kind)
-    return free - evaluate(table, farm_at(table, *farm)), free - model.power(farm).sum()
+    return free - surrogate.table_power(table, farm), free - model.power(farm).sum()
 
 
 @pytest.mark.parametrize("wake", MODELS)
@@ -121,3 +126,21 @@ def test_pair_table_follows_the_engine_for_a_mixed_farm():
     farm = layout([0, 400, 900, 100, 700], [0, 100, -50, 600, 500], [0, 1, 2, 1, 0])
     by_table, by_engine = wake_loss_by_table_and_engine(problem(LANDS["circle"]).search_model, farm)
     assert by_table == pytest.approx(by_engine, rel=0.06)
+
+
+@pytest.mark.parametrize("wake", ["park", "gaussian"])
+def test_windows_give_what_the_pair_table_does(wake):
+    real = build_catalogue().sel(turbine=["V90/2000@80", "MM92/2050@100", "E-101/3500@99"])
+    model, rng = problem(LANDS["circle"], turbines=real, wake=wake).search_model, np.random.default_rng(1)
+    row, column = np.divmod(np.arange(20), 5)
+    farm = layout(500 * column + rng.uniform(0, 150, 20), 500 * row + rng.uniform(0, 150, 20), rng.integers(3, size=20))
+    windows, free = surrogate.measure(model, 120), model.gross_power(farm).sum()
+    assert isinstance(windows, Windows)
+    by_table = wake_loss_by_table_and_engine(model, farm)[0]
+    assert free - surrogate.table_power(windows, farm) == pytest.approx(by_table, rel=0.02)
+
+
+def test_threads_change_no_layout():
+    task = problem(LANDS["holed"])
+    one, three = solve(task), solve(replace(task, model=replace(task.model, threads=3)))
+    assert list(one.layout.x) == list(three.layout.x)

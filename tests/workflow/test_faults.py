@@ -107,19 +107,19 @@ def test_mistake_in_the_config_or_a_truncated_wrfout_stops_everything_first(fres
     assert not (fresh.folder / "results").exists()
 
 
-def test_kernels_compile_safely_at_once_and_never_go_stale(tmp_path):
+def test_kernels_compile_once_and_never_go_stale(tmp_path):
     shutil.copytree(PROJECT / "src", tmp_path / "src", ignore=shutil.ignore_patterns("__pycache__"))
     env = os.environ | {"PYTHONPATH": str(tmp_path / "src"), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
-    # `overlap` calls `arccos`, which is in another file.
-    command = [
-        sys.executable,
-        "-c",
-        "from windmatch.physics.wake.geometry import overlap; print(overlap(1.0, 1.0, 1.0))",
-    ]
+    # `overlap` calls `arccos`, which is in another file. The second number says whether it had to be compiled.
+    script = "from windmatch.compiled.kernels import kernel; from windmatch.physics.wake.geometry import overlap\n"
+    script += "compiled = kernel(overlap); print(compiled(1.0, 1.0, 1.0), len(compiled.stats.cache_misses))"
+    command, compilations = [sys.executable, "-c", script], []
 
     def outcomes(processes, **changes):
         running = [subprocess.Popen(command, env=env | changes, stdout=subprocess.PIPE) for _ in range(processes)]
-        return [float(process.communicate()[0]) for process in running]
+        printed = [process.communicate()[0].split() for process in running]
+        compilations.append(sum(int(words[1]) for words in printed))
+        return [float(words[0]) for words in printed]
 
     lens = 2 / 3 - 3**0.5 / (2 * 3.14159265)
     assert outcomes(6) + outcomes(1) == pytest.approx([lens] * 7)
@@ -128,3 +128,4 @@ def test_kernels_compile_safely_at_once_and_never_go_stale(tmp_path):
     series = tmp_path / "src/windmatch/physics/branchless.py"
     series.write_text(series.read_text().replace("1.5707963050", "1.6707963050"))
     assert outcomes(1)[0] > lens + 0.01
+    assert compilations == [1, 0, 1, 1]

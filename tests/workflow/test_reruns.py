@@ -105,7 +105,7 @@ def test_curve_file_reruns_whatever_uses_it(finished):
 
 
 def test_wake_code_reruns_optimisations_but_not_ingest(finished):
-    with edited(finished.package / "physics/wake/geometry.py", lambda text: text.replace("1e-9", "1e-8")):
+    with edited(finished.package / "physics/wake/geometry.py", lambda text: text.replace("1e-6", "1e-7")):
         jobs = finished.planned()
     assert jobs >= {*REGIME_RUNS, "farms/farm/farm", "land_shapes/shape/samples/0"}
     assert not [job for job in jobs if re.search(r"^(sites|shear|synthetic|cost|turbines)/|resource$|turbines$", job)]

@@ -4,6 +4,11 @@
 FARM = "results/farms/{name}/farm.nc"
 
 
+def farm_threads(wildcards):
+    """Small farms are many, and share the cores better as jobs."""
+    return 4 if plan.job("farm", wildcards).work >= 1 else 1
+
+
 rule farm:
     """Evaluate or optimise a farm."""
     input:
@@ -17,6 +22,7 @@ rule farm:
         nc=FARM,
     log:
         "results/logs/farms/{name}/farm.log",
+    threads: farm_threads
     resources:
         **needs(2000, by_effort("farm", 20)),
     script:
@@ -36,8 +42,9 @@ rule farm_assessment:
         nc="results/farms/{name}/assessment.nc",
     log:
         "results/logs/farms/{name}/assessment.log",
+    threads: farm_threads
     resources:
-        **needs(1000, 15),
+        **needs(2000, by_effort("farm", 20)),
     script:
         "../../scripts/farms/assessment.py"
 

@@ -233,6 +233,11 @@ class Farm(FarmBase, init=False):
 
     def check_layout(self, rows: int, names_turbines: bool, types: int) -> None:
         """Refuse a layout table that disagrees with the farm, or leaves its turbine open."""
+        if rows > limits.FARM_TURBINES and self.optimiser.method != "none":
+            raise InputError(
+                f"{self.layout}: has more than the limit of {limits.FARM_TURBINES:,} turbines for a search. "
+                "Score it with `optimiser: {method: none}`, or design a part, with the rest as `neighbours`."
+            )
         if self.count not in (None, rows):
             raise InputError(f"{self.layout}: has {rows} turbines, but count is {self.count}. Remove `count`.")
         if self.optimiser.method == "none" and not names_turbines and types > 1:

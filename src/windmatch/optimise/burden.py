@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 
 from windmatch.arrays import Floats, Ints
-from windmatch.compiled import inlined, kernel, leaf
+from windmatch.compiled.kernels import helper, inlined, kernel
 from windmatch.errors import InfeasibleError
+from windmatch.optimise.draws import exponential, nudge
 from windmatch.optimise.outline import Outline, has_room, nearest_on_land
 from windmatch.physics.branchless import arccos
 from windmatch.physics.farms import turbulence
@@ -85,7 +86,7 @@ def _node(squared: float) -> tuple[int, float]:
     return int(position), position - int(position)
 
 
-@leaf
+@helper
 def _wake_burden(limits: Limits, source: int | np.int64, target: int, east: float, north: float) -> float:
     """From a source that lies `east` and `north` of the target."""
     squared = east * east + north * north + 1e-9
@@ -97,7 +98,7 @@ def _wake_burden(limits: Limits, source: int | np.int64, target: int, east: floa
     return burden * limits.exposure[int(max(bearing, 0.0) * _BEARINGS_PER_DEGREE)]
 
 
-@leaf
+@helper
 def shift(
     limits: Limits, x: Floats, y: Floats, kind: Ints, turbine: int, placed: int, sign: float, burden: Floats
 ) -> None:
@@ -128,7 +129,7 @@ def burden_of(limits: Limits, x: Floats, y: Floats, kind: Ints) -> Floats:
     return burden
 
 
-@leaf
+@helper
 def excess_with(
     limits: Limits, x: Floats, y: Floats, kind: Ints, turbine: int, without: Floats, burden: Floats
 ) -> float:
@@ -157,9 +158,9 @@ def comply(
         if excess == 0:
             return True
         old_x, old_y, step = x[i], y[i], extent * 1e-3 ** rng.random()
-        to_x, to_y = old_x + step * rng.standard_normal(), old_y + step * rng.standard_normal()
+        to_x, to_y = old_x + step * nudge(rng), old_y + step * nudge(rng)
         x[i], y[i] = nearest_on_land(outline, kind[i], to_x, to_y)
-        tolerated = excess * (1 + 0.02 * (1 - move / (sweeps * x.size)) * rng.standard_exponential())
+        tolerated = excess * (1 + 0.02 * (1 - move / (sweeps * x.size)) * exponential(rng))
         if not (
             has_room(x, y, clearance, i, x.size) and excess_with(limits, x, y, kind, i, burden, trial) <= tolerated
         ):

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windmatch.arrays import Floats, Ints
-from windmatch.compiled import inlined, kernel
+from windmatch.compiled.kernels import helper, inlined
 
 # How many kW of score each kW short of the cost cap takes away. It lets a search cross the cap, not stay there.
 _SHORTFALL_PENALTY = 20.0
@@ -50,7 +50,7 @@ def goal_for(
     return Goal(*(np.array(table, float, order="C") for table in (divisor, annual_cost / usd_per_kw_cap, charge)))
 
 
-@kernel
+@helper
 def total(table: Floats, counts: Ints) -> float:
     summed = 0.0
     for kind in range(counts.size):

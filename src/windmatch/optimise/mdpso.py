@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from windmatch.arrays import Floats, Ints
-from windmatch.compiled import kernel
+from windmatch.compiled.kernels import kernel
 from windmatch.errors import InfeasibleError
 from windmatch.optimise.burden import burden_of
 from windmatch.optimise.outline import Outline, nearest_on_land

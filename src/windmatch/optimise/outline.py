@@ -9,7 +9,7 @@ import numpy as np
 import shapely
 
 from windmatch.arrays import Floats, Ints
-from windmatch.compiled import inlined, leaf
+from windmatch.compiled.kernels import helper, inlined
 from windmatch.errors import InfeasibleError
 from windmatch.physics.farms.land import Land
 
@@ -119,7 +119,7 @@ def _points_along(edges: Floats, rng: np.random.Generator) -> Floats:
     return chosen[:, :2] + rng.random((_EDGE_SPOTS, 1)) * (chosen[:, 2:] - chosen[:, :2])
 
 
-@leaf
+@helper
 def nearest_on_land(outline: Outline, kind: int | np.int64, x: float, y: float) -> tuple[float, float]:
     """The point itself if it is on this type's land, else the nearest point that is."""
     frames, cells, edges = outline.frames, outline.cells, outline.edges
@@ -165,7 +165,7 @@ def _crosses(x0: float, y0: float, x1: float, y1: float, ax: float, ay: float, b
     )
 
 
-@leaf
+@helper
 def has_room(x: Floats, y: Floats, clearance: Floats, turbine: int, placed: int) -> bool:
     """Whether a turbine is clear of the other first `placed`. Each keeps its own `clearance` round it."""
     too_near = 0

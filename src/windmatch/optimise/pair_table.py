@@ -7,21 +7,21 @@ costs a few look-ups per neighbour. Only the effect of a turbine's own waking on
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from windmatch.arrays import Floats, Ints
-from windmatch.compiled import inlined, kernel, leaf
+from windmatch.compiled.kernels import helper, inlined
 from windmatch.physics.branchless import arccos
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 from windmatch.physics.wake.models import ADDS_LINEARLY
 from windmatch.physics.wind import Air, Wind
 
-_ROWS = 80
-_COLUMNS_PER_DEGREE = 4
+ROWS = 80
+COLUMNS_PER_DEGREE = 4
 _WIDEST_ANGLE = 75
-_DEFICIT_NODES = 256
+DEFICIT_NODES = 256
 _NEGLIGIBLE_DEFICIT = 2e-4
 _TYPICAL_DISTANCE_D = 7
 _MOST_SPEEDS = 400
@@ -70,9 +70,10 @@ class Farm(NamedTuple):
 
 def measure_pairs(model: FarmModel, nearest_m: float, bounds: Floats | None = None) -> PairTable:
     """Tabulate a model for turbines no closer than `nearest_m`, within `bounds` (west, south, east, north)."""
-    gain, corner, step = np.empty((0, 0, 0, 0), np.float32), (0.0, 0.0), 1.0
+    gain, step = np.empty((0, 0, 0, 0), np.float32), 1.0
+    corner = (0.0, 0.0) if bounds is None else (float(bounds[0]), float(bounds[1]))
     if not model.is_even and bounds is not None:
-        (gain, step), corner = _gain_by_place(model, bounds), (float(bounds[0]), float(bounds[1]))
+        gain, step = _gain_by_place(model, bounds)
     linear = model.wake.model in ADDS_LINEARLY
     reference, power = zip(*(_power_by_deficit(model, kind) for kind in range(model.types)), strict=True)
     deficit = np.array(
@@ -82,7 +83,7 @@ def measure_pairs(model: FarmModel, nearest_m: float, bounds: Floats | None = No
         ]
     )
     columns = (deficit > _NEGLIGIBLE_DEFICIT).sum(axis=-1)
-    reach = np.minimum(np.maximum(columns, np.roll(columns, -1, axis=-1)), deficit.shape[-1] - 2) / _COLUMNS_PER_DEGREE
+    reach = np.minimum(np.maximum(columns, np.roll(columns, -1, axis=-1)), deficit.shape[-1] - 2) / COLUMNS_PER_DEGREE
     direction = np.concatenate([model.wind.direction + turn for turn in (-360, 0, 360)] + [np.array([np.inf])])
     return PairTable(
         load=(deficit if linear else deficit**2).astype(np.float32),
@@ -124,9 +125,9 @@ def _deficit(model: FarmModel, kinds: tuple[int, int], direction: Floats, speed:
 
 
 def _pair_deficit(model: FarmModel, source: int, target: int, speed: float, nearest_m: float) -> Floats:
-    angle = np.arange(_WIDEST_ANGLE * _COLUMNS_PER_DEGREE) / _COLUMNS_PER_DEGREE
+    angle = np.arange(_WIDEST_ANGLE * COLUMNS_PER_DEGREE) / COLUMNS_PER_DEGREE
     # Row 0 is infinitely far, and the last row lies just inside `nearest_m`.
-    distance = nearest_m * (_ROWS / np.arange(1, _ROWS + 2)) ** 2
+    distance = nearest_m * (ROWS / np.arange(1, ROWS + 2)) ** 2
     deficit = _deficit(model, (source, target), angle, np.array([speed]), distance)[..., 0]
     return np.vstack([np.zeros(angle.size), deficit])
 
@@ -146,11 +147,10 @@ def _power_by_deficit(model: FarmModel, kind: int) -> tuple[float, Floats]:
     loss = model.power_at(kind, speeds) - model.power_at(kind, speeds * (1 - 3 * strength))
     worst = np.argmax(chance.sum(axis=0) * (loss + 1e-6 * strength))
     relative = strength / strength[worst] if strength[worst] > 0 else strength
-    deficit = np.arange(_DEFICIT_NODES + 2) / _DEFICIT_NODES
+    deficit = np.arange(DEFICIT_NODES + 2) / DEFICIT_NODES
     return float(speeds[worst]), chance @ model.power_at(kind, speeds[:, None] * (1 - relative[:, None] * deficit))
 
 
-@kernel
 def farm_at(table: PairTable, x: Floats, y: Floats, kind: Ints) -> Farm:
     """Working arrays round a copy of a layout. `evaluate` fills them."""
     by_direction = (x.size, table.power.shape[1])
@@ -158,17 +158,12 @@ def farm_at(table: PairTable, x: Floats, y: Floats, kind: Ints) -> Farm:
     return Farm(x.copy(), y.copy(), kind.copy(), load, gain, power, np.zeros(x.size), np.zeros(x.size))
 
 
-@leaf
-def evaluate(table: PairTable, farm: Farm) -> float:
-    """The farm's mean power in kW, from scratch."""
-    total = 0.0
-    for turbine in range(farm.x.size):
-        survey(table, farm, turbine)
-        total += receive(table, farm, turbine)
-    return total
+@helper
+def place_all(table: PairTable, farm: Farm) -> None:
+    """Take note that any turbine may have moved. This table keeps no copy of their places."""
 
 
-@leaf
+@helper
 def survey(table: PairTable, farm: Farm, turbine: int) -> None:
     """Find every turbine's table row and compass bearing (−180 to 180) from this one."""
     x, y, row, bearing = farm.x, farm.y, farm.row, farm.bearing
@@ -176,11 +171,11 @@ def survey(table: PairTable, farm: Farm, turbine: int) -> None:
     for other in range(x.size):
         east, north = x[other] - own_x, y[other] - own_y
         inverse = 1 / math.sqrt(east * east + north * north + 1e-9)
-        row[other] = _ROWS * math.sqrt(min(table.nearest * inverse, 1.0))
+        row[other] = ROWS * math.sqrt(min(table.nearest * inverse, 1.0))
         bearing[other] = math.copysign(arccos(north * inverse) * (180 / math.pi), east)
 
 
-@leaf
+@helper
 def receive(table: PairTable, farm: Farm, turbine: int) -> float:
     """Sum the others' wakes on the surveyed turbine, and return its power."""
     own, load, power = farm.kind[turbine], farm.load, farm.power
@@ -196,7 +191,7 @@ def receive(table: PairTable, farm: Farm, turbine: int) -> float:
             load[turbine, table.slot[at]] += _load(table, kind, own, row, between, table.direction[at] - centre)
             at += np.uint32(1)
     if table.gain.size:
-        _place(table, farm, turbine)
+        set_gain(table, farm, turbine)
     total = 0.0
     for d in range(load.shape[1]):
         power[turbine, d] = farm.gain[turbine, d] * _power(table, own, d, load[turbine, d])
@@ -204,7 +199,15 @@ def receive(table: PairTable, farm: Farm, turbine: int) -> float:
     return total
 
 
-@leaf
+@helper
+def power_of(table: PairTable, farm: Farm, turbine: int) -> float:
+    total = 0.0
+    for d in range(farm.power.shape[1]):
+        total += farm.power[turbine, d]
+    return total
+
+
+@helper
 def cast(table: PairTable, farm: Farm, turbine: int, sign: float, keep: bool, floor: float) -> float:
     """The change in the others' power if the surveyed turbine's wakes are added (`sign` 1) or removed (−1).
 
@@ -231,7 +234,7 @@ def cast(table: PairTable, farm: Farm, turbine: int, sign: float, keep: bool, fl
 
 
 @inlined
-def _place(table: PairTable, farm: Farm, turbine: int) -> None:
+def set_gain(table: Any, farm: Any, turbine: int) -> None:
     gain, own = table.gain, farm.kind[turbine]
     east = min(max((farm.x[turbine] - table.corner[0]) / table.step, 0.0), gain.shape[2] - 1.000001)
     north = min(max((farm.y[turbine] - table.corner[1]) / table.step, 0.0), gain.shape[1] - 1.000001)
@@ -251,7 +254,7 @@ def _window_start(table: PairTable, angle: float) -> np.uint32:
 
 @inlined
 def _load(table: PairTable, source: int, target: int, row: np.uint32, between: float, angle: float) -> float:
-    position = min(abs(angle) * _COLUMNS_PER_DEGREE, _WIDEST_ANGLE * _COLUMNS_PER_DEGREE - 2.0)
+    position = min(abs(angle) * COLUMNS_PER_DEGREE, _WIDEST_ANGLE * COLUMNS_PER_DEGREE - 2.0)
     column, one = np.uint32(position), np.uint32(1)
     beyond, load = position - column, table.load
     far = load[source, target, row, column] * (1 - beyond) + load[source, target, row, column + one] * beyond
@@ -263,7 +266,7 @@ def _load(table: PairTable, source: int, target: int, row: np.uint32, between: f
 
 @inlined
 def _power(table: PairTable, kind: int, direction: int, load: float) -> float:
-    position = min(abs(load) if table.linear else math.sqrt(abs(load)), 1.0) * _DEFICIT_NODES
+    position = min(abs(load) if table.linear else math.sqrt(abs(load)), 1.0) * DEFICIT_NODES
     node = np.uint32(position)
     lower = table.power[kind, direction, node]
     return lower + (position - node) * (table.power[kind, direction, node + np.uint32(1)] - lower)

@@ -4,43 +4,55 @@ import math
 
 import numpy as np
 
-from windmatch.arrays import Floats, Ints
-from windmatch.compiled import kernel
+from windmatch.arrays import Floats
+from windmatch.compiled.kernels import leaf
+from windmatch.optimise.draws import exponential, nudge
 from windmatch.optimise.outline import Outline, has_room, nearest_on_land
-from windmatch.physics.wake.solver import Setting, solve
+from windmatch.physics.wake.farm_model import Layout
+from windmatch.physics.wake.solver import Setting, Work, mean_power, room_to_work
 
 _COOLING = 1e-3
 
 
-@kernel
 def refine(
     setting: Setting,
     outline: Outline,
     clearance: Floats,
-    start_x: Floats,
-    start_y: Floats,
-    kind: Ints,
+    start: Layout,
     trials: int,
     hot: float,
     rng: np.random.Generator,
-) -> tuple[Floats, Floats]:
-    """The x and y of the greatest mean power met while cooling from `hot` kW."""
-    x, y, unwanted = start_x.copy(), start_y.copy(), np.empty((0, 0, 0))
-    power = solve(setting, x, y, kind, unwanted).sum()
-    best, best_x, best_y = power, start_x, start_y
-    extent = math.sqrt(outline.area)
+) -> Layout:
+    """The layout of the greatest mean power met while cooling from `hot` kW."""
+    moved, best = (Layout(start.x.copy(), start.y.copy(), start.kind) for _ in range(2))
+    _cool(setting, room_to_work(setting, start.x.size), outline, clearance, moved, best, trials, hot, rng)
+    return best
+
+
+@leaf
+def _cool(
+    setting: Setting,
+    work: Work,
+    outline: Outline,
+    clearance: Floats,
+    layout: Layout,
+    best: Layout,
+    trials: int,
+    hot: float,
+    rng: np.random.Generator,
+) -> None:
+    (x, y, kind), extent = layout, math.sqrt(outline.area)
+    power = most = mean_power(setting, x, y, kind, work)
     for trial in range(trials):
         i = trial % x.size
         old_x, old_y, step = x[i], y[i], extent * 1e-4 ** rng.random()
-        to_x, to_y = old_x + step * rng.standard_normal(), old_y + step * rng.standard_normal()
-        x[i], y[i] = nearest_on_land(outline, kind[i], to_x, to_y)
-        moved = -np.inf
-        if has_room(x, y, clearance, i, x.size):
-            moved = solve(setting, x, y, kind, unwanted).sum()
-        if moved < power - hot * _COOLING ** (trial / trials) * rng.standard_exponential():
+        x[i], y[i] = nearest_on_land(outline, kind[i], old_x + step * nudge(rng), old_y + step * nudge(rng))
+        moved = mean_power(setting, x, y, kind, work) if has_room(x, y, clearance, i, x.size) else -np.inf
+        if moved < power - hot * _COOLING ** (trial / trials) * exponential(rng):
             x[i], y[i] = old_x, old_y
             continue
         power = moved
-        if power > best:
-            best, best_x, best_y = power, x.copy(), y.copy()
-    return best_x, best_y
+        if power > most:
+            most = power
+            for j in range(x.size):
+                best.x[j], best.y[j] = x[j], y[j]

@@ -1,13 +1,14 @@
 """Feasible layouts of one turbine type from which to search."""
 
 import math
+from typing import Any
 
 import numpy as np
 
 from windmatch.arrays import Floats
-from windmatch.compiled import kernel
+from windmatch.compiled.kernels import helper, leaf
 from windmatch.optimise.outline import Outline, has_room, nearest_on_land
-from windmatch.optimise.pair_table import PairTable, evaluate, farm_at
+from windmatch.optimise.surrogate import Table, evaluate, farm_at
 
 # A lattice over the bounds of thin or scattered parcels is nearly all outside them, and not worth drawing.
 _MOST_NODES_PER_TURBINE = 200
@@ -15,9 +16,8 @@ _PACKING_ATTEMPTS = 40
 _PACKING_PAIR_CHECKS = 2e7
 
 
-@kernel
 def best_lattices(
-    table: PairTable,
+    table: Table,
     outline: Outline,
     count: int,
     spacing: float,
@@ -28,28 +28,58 @@ def best_lattices(
     """Mean power, x and y of the best of many random skewed lattices. A row with no lattice has power −1."""
     power, best_x, best_y = np.full(keep, -1.0), np.zeros((keep, count)), np.zeros((keep, count))
     farm = farm_at(table, best_x[0], best_y[0], np.zeros(count, np.int64))
+    _try_lattices(table, outline, farm, _room_for_lattice(count, spacing), spacing, tries, power, best_x, best_y, rng)
+    return power, best_x, best_y
+
+
+def _room_for_lattice(count: int, spacing: float) -> tuple[Floats, ...]:
+    """Each node's x, y and distance from the land; and each turbine's clearance."""
+    return *np.empty((3, _MOST_NODES_PER_TURBINE * count)), np.full(count, spacing / 2)
+
+
+@leaf
+def _try_lattices(
+    table: Table,
+    outline: Outline,
+    farm: Any,
+    room: tuple[Floats, ...],
+    spacing: float,
+    tries: int,
+    power: Floats,
+    best_x: Floats,
+    best_y: Floats,
+    rng: np.random.Generator,
+) -> None:
+    count = farm.x.size
     for _ in range(tries):
         # Fewer nodes than turbines lie inside: the rest come from just outside, and end up on the boundary.
         cell = outline.area / (count * (0.5 + 0.55 * rng.random()))
         side = math.sqrt(cell) * math.exp(-0.7 * rng.random() + 0.07)
         if side < spacing:
             continue
-        if _fill_from_lattice(outline, side, cell / side, rng.random() - 0.5, spacing, farm.x, farm.y, rng) == count:
-            weakest, found = np.argmin(power), evaluate(table, farm)
+        if _fill_from_lattice(outline, side, cell / side, rng.random() - 0.5, room, farm.x, farm.y, rng) == count:
+            weakest, found = _least(power, power.size), evaluate(table, farm)
             if found > power[weakest]:
                 power[weakest] = found
                 for turbine in range(count):
                     best_x[weakest, turbine], best_y[weakest, turbine] = farm.x[turbine], farm.y[turbine]
-    return power, best_x, best_y
 
 
-@kernel
+@helper
+def _least(values: Floats, count: int) -> int:
+    least = 0
+    for at in range(count):
+        least = at if values[at] < values[least] else least
+    return least
+
+
+@helper
 def _fill_from_lattice(
     outline: Outline,
     side: float,
     row_gap: float,
     skew: float,
-    spacing: float,
+    room: tuple[Floats, ...],
     x: Floats,
     y: Floats,
     rng: np.random.Generator,
@@ -63,7 +93,7 @@ def _fill_from_lattice(
     if most > _MOST_NODES_PER_TURBINE * x.size:
         return 0
     angle, along_shift, across_shift = math.pi * rng.random(), rng.random(), rng.random()
-    node_x, node_y, outside, nodes = np.empty(most), np.empty(most), np.empty(most), 0
+    (node_x, node_y, outside, clearance), nodes = room, 0
     for row in range(-rows, rows + 1):
         for column in range(-columns, columns + 1):
             along, across = (
@@ -76,9 +106,9 @@ def _fill_from_lattice(
                 node_x[nodes], node_y[nodes] = nearest_on_land(outline, np.int64(0), at_x, at_y)
                 outside[nodes] = (node_x[nodes] - at_x) ** 2 + (node_y[nodes] - at_y) ** 2
                 nodes += 1
-    clearance, placed = np.full(x.size, spacing / 2), 0
+    placed = 0
     while placed < x.size and nodes > 0:
-        next_node = np.argmin(outside[:nodes])
+        next_node = _least(outside, nodes)
         x[placed], y[placed] = node_x[next_node], node_y[next_node]
         placed += has_room(x, y, clearance, placed, placed)
         nodes -= 1
@@ -90,16 +120,23 @@ def _fill_from_lattice(
     return placed
 
 
-@kernel
 def pack(outline: Outline, count: int, spacing: float, rng: np.random.Generator) -> tuple[bool, Floats, Floats]:
     """Any feasible layout, if one is found: scatter the turbines, then push apart those that are too near."""
-    x, y, clearance = np.zeros(count), np.zeros(count), np.full(count, spacing / 2)
+    x, y = np.zeros(count), np.zeros(count)
+    return _pack(outline, x, y, _room_for_lattice(count, spacing), spacing, rng), x, y
+
+
+@leaf
+def _pack(
+    outline: Outline, x: Floats, y: Floats, room: tuple[Floats, ...], spacing: float, rng: np.random.Generator
+) -> bool:
+    count, clearance = x.size, room[3]
     sweeps = int(min(max(_PACKING_PAIR_CHECKS / count**2, 20), 3000))
     for attempt in range(_PACKING_ATTEMPTS):
         placed = 0
         if attempt % 2:
             side = spacing * (1.0001 + 0.05 * rng.random())
-            placed = _fill_from_lattice(outline, side, side * math.sqrt(3) / 2, 0.5, spacing, x, y, rng)
+            placed = _fill_from_lattice(outline, side, side * math.sqrt(3) / 2, 0.5, room, x, y, rng)
         for turbine in range(placed, count):
             for _ in range(100):
                 spot = int(rng.random() * outline.spots.shape[0])
@@ -108,11 +145,11 @@ def pack(outline: Outline, count: int, spacing: float, rng: np.random.Generator)
                     break
         for _ in range(sweeps):
             if _push_apart(outline, x, y, spacing, rng) == 0:
-                return True, x, y
-    return False, x, y
+                return True
+    return False
 
 
-@kernel
+@helper
 def _push_apart(outline: Outline, x: Floats, y: Floats, spacing: float, rng: np.random.Generator) -> int:
     """One sweep over the pairs. Returns how many were too near."""
     pushed = 0

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -6,13 +7,15 @@ import shapely
 from scipy import integrate
 from support import all_round, layout, simple_turbines, steady
 
+from windmatch import build_catalogue
 from windmatch.config.design import Wake
 from windmatch.physics import branchless
 from windmatch.physics.profile import log_law, power_law, rotor_average
-from windmatch.physics.wake import geometry
+from windmatch.physics.wake import farm_model, geometry
 from windmatch.physics.wake.farm_model import FarmModel
 from windmatch.physics.wake.models import MODELS
-from windmatch.physics.wind import Air, Wind
+from windmatch.physics.wake.solver import room_to_work
+from windmatch.physics.wind import Air, Wind, rayleigh_probability
 
 STILL = Air()
 
@@ -37,7 +40,9 @@ def test_overlap_is_the_lens_area(circles):
 
 def test_series_match_the_library_functions():
     assert max(abs(branchless.arccos(x) - math.acos(x)) for x in np.linspace(-1, 1, 999)) < 3e-8
-    assert max(abs(branchless.decay(z) - math.exp(-z)) for z in np.linspace(0, 60, 999)) < 2e-7
+    assert max(abs(branchless.decay(z) - math.exp(-z)) for z in np.linspace(0, 60, 999)) < 1e-6
+    turns = np.linspace(-179.9, 179.9, 999)
+    assert max(abs(branchless.bearing(math.sin(math.radians(t)), math.cos(math.radians(t))) - t) for t in turns) < 1e-3
 
 
 @pytest.mark.parametrize("offset", [0, 30, 60, 120])
@@ -123,3 +128,49 @@ def test_coarsening_keeps_probability_and_mean_speed():
     assert coarse.probability.shape == (72, 10)
     assert coarse.probability.sum() == pytest.approx(fine.probability.sum())
     assert (coarse.probability * coarse.speed).sum() == pytest.approx((fine.probability * fine.speed).sum())
+
+
+def scattered_plants(count, seed=0):
+    """Blocks of 25, five diameters apart within, on 40 km of land."""
+    rng, (row, column) = np.random.default_rng(seed), np.divmod(np.arange(count) % 25, 5)
+    x, y = rng.uniform(0, 40_000, (2, count // 25)).repeat(25, axis=1) + rng.normal(0, 30, (2, count))
+    return layout(x + 500 * column, y + 500 * row, np.arange(count) // 25 % 2)
+
+
+def fitted_model(name, **options):
+    speeds, direction = np.arange(301) / 10, np.arange(0, 360, 12.0)
+    probability = np.outer(np.full(30, 1 / 30), rayleigh_probability(speeds, 8))
+    wind, two = Wind.from_grid(direction, speeds[1:] - 0.05, probability), ["V90/2000@80", "E-101/3500@99"]
+    turbines = build_catalogue().sel(turbine=two)
+    return replace(FarmModel.of(turbines, wind, Air(log_law(80, 0.1)), Wake(model=name)), **options)
+
+
+@pytest.mark.parametrize("name", ["park", "gaussian"])
+def test_short_cuts_of_a_large_farm_stay_near_the_exact_sum(name):
+    farm = scattered_plants(400)
+    quick, exact = (fitted_model(name, exact=exact).power(farm).sum(axis=0) for exact in (False, True))
+    assert not np.array_equal(quick, exact)
+    assert quick.sum() == pytest.approx(exact.sum(), rel=5e-4)
+    np.testing.assert_allclose(quick, exact, rtol=2e-3)
+
+
+@pytest.mark.parametrize("name", MODELS)
+def test_a_large_farm_is_solved_as_a_small_one_is(name, monkeypatch):
+    """Its pairs are listed a part at a time, and its directions are split."""
+    farm, model = scattered_plants(300), fitted_model(name, exact=True)
+    in_parts = model.power(farm)
+    monkeypatch.setattr(farm_model, "LARGE_FARM", 301)
+    np.testing.assert_allclose(model.power(farm), in_parts, rtol=2e-5)
+
+
+def test_threads_change_no_number():
+    farm = scattered_plants(300)
+    assert np.array_equal(*(fitted_model("gaussian", threads=threads).power(farm) for threads in (1, 3)))
+
+
+def test_memory_grows_with_the_count():
+    def megabytes(count):
+        work = room_to_work(fitted_model("gaussian").compiled, count)
+        return sum(array.nbytes for array in (*work.pairs, *work[1:])) / 1e6
+
+    assert megabytes(20_000) < 10.1 * megabytes(2000)

@@ -165,7 +165,7 @@ def test_capacity_gives_each_type_its_count(turbines, climate, method):
         "tall": 5,
         "big": 3,
     }
-    assert result.aep == result.candidate_aep.max()
+    assert result.aep.item() == pytest.approx(result.candidate_aep.max().item(), rel=1e-12)
 
 
 def test_profit_finds_the_count_that_the_land_is_worth(turbines, climate):

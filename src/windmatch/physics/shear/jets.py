@@ -3,7 +3,7 @@
 import numpy as np
 
 from windmatch.arrays import Floats
-from windmatch.compiled import kernel
+from windmatch.compiled.kernels import kernel
 from windmatch.physics.branchless import greater, lesser
 
 CEILING_M = 560.0

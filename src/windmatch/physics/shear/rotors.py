@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windmatch.arrays import Floats
-from windmatch.compiled import kernel
+from windmatch.compiled.kernels import kernel
 from windmatch.physics.branchless import arccos
 from windmatch.physics.shear.integral import REACH_M, Levels
 from windmatch.physics.shear.profiles import extend

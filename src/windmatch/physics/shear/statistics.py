@@ -3,7 +3,7 @@
 import numpy as np
 
 from windmatch.arrays import Floats, Ints
-from windmatch.compiled import kernel
+from windmatch.compiled.kernels import kernel
 from windmatch.physics.shear.rotors import Rotors, RotorWind
 
 # α counts only while a turbine would be producing.

@@ -1,27 +1,30 @@
 """Turbine types in a wind under a wake model: everything but the layout."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 import xarray as xr
 
 from windmatch.arrays import Floats, Ints
+from windmatch.compiled.lanes import padded
 from windmatch.config.design import Wake
 from windmatch.errors import InputError
 from windmatch.physics.profile import speed_over_rotor
 from windmatch.physics.sites.terrain import Terrain
 from windmatch.physics.turbines.power_curve import SPEED_GRID, STANDARD_AIR_DENSITY, at_air_density, power_coefficient
 from windmatch.physics.turbines.thrust import ideal_thrust
-from windmatch.physics.wake.models import IEA37_GROWTH, MODELS, ambient, strength
-from windmatch.physics.wake.solver import FLAT, PROBE, Places, Setting, solve, solve_many
+from windmatch.physics.wake.gaussian import FAR_DIAMETERS, ambient
+from windmatch.physics.wake.models import GAUSSIAN, IEA37_GROWTH, MODELS, strength
+from windmatch.physics.wake.solver import FLAT, PROBE, Places, Setting, solve, solve_many, solve_part
 from windmatch.physics.wind import Air, Wind, sector_of
 
-_LANES = 8
+Result = TypeVar("Result")
+LARGE_FARM, _LARGE_FARM_STEP_MS, _DIRECTIONS_AT_ONCE = 300, 0.45, 10
 _PROBES = 256
-_NO_SPEEDS = np.empty((0, 0, 0))
 
 
 class Fleet(NamedTuple):
@@ -64,6 +67,9 @@ class FarmModel:
     wake: Wake
     terrain: Terrain | None = None
     neighbours: Neighbours | None = None
+    threads: int = 1
+    # Without the two short cuts of large farms: fewer speeds, and one shape for a far wake.
+    exact: bool = False
 
     @classmethod
     def of(cls, turbines: xr.Dataset, wind: Wind, air: Air, wake: Wake) -> "FarmModel":
@@ -143,7 +149,28 @@ class FarmModel:
 
     def whole_power(self, layout: Layout) -> Floats:
         """The same for our turbines, and then the neighbours'."""
-        return self._solve(self.with_neighbours(self._checked(layout)), _NO_SPEEDS)
+        whole = self.with_neighbours(self._checked(layout))
+        if len(whole.x) < LARGE_FARM:
+            return solve(self._setting_for(whole), *whole)
+        setting = self._with_fewer_speeds._setting_for(whole)
+        # The parts are the same for any number of threads, and so are the numbers.
+        parts = [
+            slice(first, first + _DIRECTIONS_AT_ONCE) for first in range(0, setting.radians.size, _DIRECTIONS_AT_ONCE)
+        ]
+        return np.vstack(self.in_threads(lambda part: solve_part(setting, part, *whole), parts))
+
+    def in_threads(self, task: Callable[[Any], Result], items: Iterable[Any]) -> list[Result]:
+        if self.threads == 1:
+            return list(map(task, items))
+        with ThreadPoolExecutor(self.threads) as pool:
+            return list(pool.map(task, items))
+
+    @cached_property
+    def _with_fewer_speeds(self) -> "FarmModel":
+        if self.exact or self.wind.literal or self.terrain:
+            return self
+        faster = max(self.free_speed(kind).max() for kind in range(self.types)) / max(self.wind.speed.max(), 1e-9)
+        return self.with_wind(self.wind.coarsened(1e-3, _LARGE_FARM_STEP_MS / max(faster, 0.5)))
 
     def gross_power(self, layout: Layout) -> Floats:
         """Power by (direction, turbine) without any wake."""
@@ -161,9 +188,9 @@ class FarmModel:
     def speeds(self, layout: Layout) -> Floats:
         """The wind over each rotor by (direction, turbine, slot), in m/s."""
         (directions, slots), whole = self.wind.probability.shape, self.with_neighbours(self._checked(layout))
-        speeds = np.empty((directions, len(whole.x), slots))
-        self._solve(whole, speeds)
-        return speeds[:, : len(layout.x)]
+        shares, count = np.empty((directions, len(whole.x), slots)), len(layout.x)
+        solve(self._setting_for(whole), *whole, shares)
+        return shares[:, :count] * self._free_speeds[whole.kind[:count]].transpose(1, 0, 2)
 
     def mean_power_of_many(self, layouts: Layout) -> Floats:
         """Mean power in kW of each farm, given arrays by (farm, turbine)."""
@@ -171,16 +198,15 @@ class FarmModel:
             return solve_many(self.compiled, *self._checked(layouts))
         return np.array([self.power(Layout(*layout)).sum() for layout in zip(*layouts, strict=True)])
 
-    def _solve(self, whole: Layout, speeds: Floats) -> Floats:
-        setting = self.compiled._replace(places=self._places(whole, self.terrain)) if self.terrain else self.compiled
-        return solve(setting, *whole, speeds)
+    def _setting_for(self, whole: Layout) -> Setting:
+        return self.compiled._replace(places=self._places(whole, self.terrain)) if self.terrain else self.compiled
 
     def _places(self, whole: Layout, terrain: Terrain) -> Places:
         sector, height = sector_of(self.wind.direction, terrain.sectors), self.whole_fleet.hub_height[whole.kind]
         speed_up, probability = terrain.seen_at(whole.x, whole.y, height, self.wind.speed[0])
-        padding = ((0, 0), (0, 0), (0, self.compiled.probability.shape[1] - probability.shape[2]))
-        arrays = (np.array(values, float, order="C") for values in (speed_up, np.pad(probability, padding)))
-        return Places(sector, 1 / np.bincount(sector)[sector], *arrays)
+        return Places(
+            sector, 1 / np.bincount(sector)[sector], np.array(speed_up, float, order="C"), _in_lanes(probability)
+        )
 
     def _checked(self, layout: Layout) -> Layout:
         """The kernels check no bounds, and compile again for every new kind of array."""
@@ -192,27 +218,50 @@ class FarmModel:
             raise InputError("A layout's coordinates must be finite.")
         return Layout(x, y, kind)
 
+    def _leverage(self) -> Floats:
+        """By (direction, slot): the share of power that a slower wind would cost, for a few of the types."""
+        leverage = np.zeros(self.wind.speed.shape)
+        for kind in range(0, self.types, self.types // 8 + 1):
+            free = self.free_speed(kind)
+            leverage += np.maximum(self.power_at(kind, free) - self.power_at(kind, 0.8 * free), 0)
+        return leverage * self.wind.probability / max(leverage.max(), 1e-9)
+
+    @cached_property
+    def _free_speeds(self) -> Floats:
+        return np.array([self.free_speed(kind) for kind in range(self.whole_fleet.diameter.size)])
+
     @cached_property
     def compiled(self) -> Setting:
         """The model as the solver takes it."""
-        model, fleet, slots = MODELS[self.wake.model], self.whole_fleet, self.wind.speed.shape[1]
+        model, fleet, probability = MODELS[self.wake.model], self.whole_fleet, self.wind.probability
         at_nodes = np.stack([fleet.curves[..., 0], strength(model, fleet.curves[..., 1])], axis=-1)
-        curves = np.stack([at_nodes[:, :-1], np.diff(at_nodes, axis=1)], axis=-1).reshape(len(at_nodes), -1)
-        # Conditions of no probability fill the last vector of speeds.
-        padding = ((0, 0), (0, -slots % _LANES if slots > 4 else 0))
-        intensity = np.pad(self.air.intensity(self.wind.speed), padding, "edge")
+        curves = np.stack([at_nodes[:, :-1], np.diff(at_nodes, axis=1)], axis=-1).reshape(len(at_nodes), -1, 4)
+        lone = [
+            np.interp(free, SPEED_GRID, own[:, 0]) for free, own in zip(self._free_speeds, fleet.curves, strict=True)
+        ]
+        air = np.empty((0, 0, 0), np.float32)
+        if model == GAUSSIAN:
+            air = ambient(_in_lanes(self.air.intensity(self.wind.speed), "edge"), _in_lanes(self._leverage()))
         return Setting(
             model=model,
             sizes=np.column_stack([fleet.diameter, fleet.hub_height, fleet.growth]),
-            curves=curves,
+            curves=curves.astype(np.float32),
             steps_per_ms=float(1 / SPEED_GRID[1]),
             radians=np.radians(self.wind.direction, dtype=float),
-            free=np.array([np.pad(self.free_speed(kind), padding) for kind in range(len(curves))], float, order="C"),
-            probability=np.array(np.pad(self.wind.probability, padding), float, order="C"),
-            turbulence=ambient(intensity),
-            most_turbulence=float(intensity.max()),
+            free=_in_lanes(self._free_speeds),
+            lone=np.array([(power * probability).sum(axis=1) for power in lone]),
+            probability=_in_lanes(probability),
+            air=air,
+            far=np.inf if self.exact else FAR_DIAMETERS,
             places=FLAT,
         )
+
+
+def _in_lanes(by_slot: Floats, mode: Any = "constant") -> Floats:
+    """Conditions of no probability fill the last vector. Numbers too small to be normal would be very slow."""
+    slots = by_slot.shape[-1]
+    filled = np.pad(by_slot, [(0, 0)] * (by_slot.ndim - 1) + [(0, padded(slots) - slots)], mode)
+    return np.array(np.where(filled < 1e-25, 0, filled), np.float32, order="C")
 
 
 def _growth(wake: Wake, hub_height: Floats, air: Air) -> Floats:

@@ -7,103 +7,93 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from windmatch.arrays import Floats, Ints
-from windmatch.compiled import inlined, kernel
+from windmatch.compiled.kernels import inlined
+from windmatch.compiled.lanes import LANES, bits_below, load, store
 
-_GROUP = 32
+# Pairs are listed for as many targets at a time as fit this room, so memory grows only with the count.
+_ROOM, _WORD = 2048, 64
 # Turbines level with each other, up to rounding, do not interact.
 _ABREAST_M = 1e-6
 # The search is in single precision, so its cones are widened a little. The models then give extra pairs nothing.
 _SLACK_M = 0.5
 
+# Columns of `places` and rows of `geometry`. OFFSET is that of the target's hub from the wake's axis, and RADIUS the
+# target's. The last two rows are the models' own.
+DIAMETER, GROWTH, WIDTH, HEIGHT, ACROSS = range(5)
+DISTANCE, OFFSET, RADIUS, SHARE, THINNING = range(3, 8)
+_AXIS, _BASE, _SPREAD = range(3)
+
 
 class Pairs(NamedTuple):
     """Turbines are counted by their rank along the wind, and `order` leads back to the layout.
 
-    The pairs from `start[rank]` to `start[rank + 1]` have that turbine as their target. `offset` is the distance
-    of its hub from the wake's axis; `diameter` and `growth` are the source's, and `radius` is the target's.
+    The pairs from `start[rank]` to `start[rank + 1]` have that turbine as their target, and the furthest source first.
+    `places[rank]` describes a turbine, `cones[:, rank]` its wake's reach, and `geometry[:, pair]` a pair.
     """
 
     order: Ints
+    along: Floats
+    places: Floats
+    cones: Floats
     start: Ints
     source: Ints
-    distance: Floats
-    offset: Floats
-    diameter: Floats
-    growth: Floats
-    radius: Floats
-    along: Floats
-    across: Floats
-    left: Floats
-    right: Floats
-    bit: Ints
+    geometry: Floats
 
 
-@kernel
 def room_for_pairs(count: int) -> Pairs:
-    most, padded = count * (count - 1) // 2 + 1, count + _GROUP
-    by_pair, by_rank, edges = np.empty((5, most)), np.empty((2, count)), np.zeros((2, padded), np.float32)
-    order, bit = np.empty(count, np.uint32), np.empty(_GROUP, np.uint32)
-    for rank in range(count):
-        order[rank] = rank
-    for place in range(_GROUP):
-        bit[place] = 1 << place
+    most, order = min(count * count // 2, _ROOM) + count + LANES, np.arange(count, dtype=np.uint32)
+    cones, geometry = np.zeros((3, count + _WORD), np.float32), np.ones((8, most), np.float32)
     start, source = np.empty(count + 1, np.uint32), np.empty(most, np.uint32)
-    geometry = by_pair[0], by_pair[1], by_pair[2], by_pair[3], by_pair[4]
-    return Pairs(order, start, source, *geometry, by_rank[0], by_rank[1], edges[0], edges[1], bit)
+    return Pairs(order, np.empty(count), np.zeros((count, 5)), cones, start, source, geometry)
 
 
 @inlined
 def sort_along_wind(pairs: Pairs, x: Floats, y: Floats, radians: float) -> None:
     """Insertion sort, since the last direction's order is nearly right."""
     order, along, sine, cosine = pairs.order, pairs.along, math.sin(radians), math.cos(radians)
-    for rank in range(order.size):
-        turbine = order[rank]
+    for rank in range(np.uint64(order.size)):
+        turbine, place, one = order[rank], rank, np.uint64(1)
         downwind = -(x[turbine] - x[0]) * sine - (y[turbine] - y[0]) * cosine
-        place = rank
-        while place > 0 and along[place - 1] > downwind:
-            order[place], along[place] = order[place - 1], along[place - 1]
-            place -= 1
+        while place > 0 and along[place - one] > downwind:
+            order[place], along[place] = order[place - one], along[place - one]
+            place -= one
         order[place], along[place] = turbine, downwind
     for rank in range(order.size):
-        pairs.across[rank] = (x[order[rank]] - x[0]) * cosine - (y[order[rank]] - y[0]) * sine
+        across = (x[order[rank]] - x[0]) * cosine - (y[order[rank]] - y[0]) * sine
+        pairs.places[rank, ACROSS], pairs.cones[_AXIS, rank] = across, across
 
 
 @inlined
-def find_pairs(pairs: Pairs, sizes: Floats, reach: Floats, spread: float) -> int:
-    """List the pairs in which the target's rotor meets a cone behind the source, and return how many there are.
+def set_cone(pairs: Pairs, rank: int, reach: float, spread: float) -> None:
+    """A wake starts `reach` to either side, and widens by `spread` for every metre."""
+    pairs.cones[_BASE, rank], pairs.cones[_SPREAD, rank] = reach - spread * pairs.along[rank] + _SLACK_M, spread
 
-    `sizes[turbine]` holds diameter, hub height and growth. A cone starts `reach[turbine]` to either side, and
-    widens by `spread` for every metre. Its two edges are tested for a group of sources at once, as bits.
-    """
-    order, along, across, left, right = pairs.order, pairs.along, pairs.across, pairs.left, pairs.right
-    for rank in range(order.size):
-        left[rank] = across[rank] + spread * along[rank] - reach[order[rank]]
-        right[rank] = across[rank] - spread * along[rank] + reach[order[rank]]
-    found, one = np.uint64(0), np.uint32(1)
-    for target in range(np.uint64(order.size)):
-        pairs.start[target], own = found, order[target]
-        radius, height, downwind, aside = sizes[own, 0] / 2, sizes[own, 1], along[target], across[target]
-        leftmost = np.float32(aside + spread * downwind + radius + _SLACK_M)
-        rightmost = np.float32(aside - spread * downwind - radius - _SLACK_M)
-        for group in range((np.int64(target) + _GROUP - 1) // _GROUP):
-            first, hits = np.uint64(group * _GROUP), np.uint32(0)
-            for place in range(pairs.bit.size):
-                rank = first + np.uint64(place)
-                hits |= pairs.bit[place] if (left[rank] < leftmost) & (right[rank] > rightmost) else np.uint32(0)
-            hits &= np.uint32((1 << min(np.int64(target) - group * _GROUP, _GROUP)) - 1)
+
+@inlined
+def find_pairs(pairs: Pairs, first: int, most_targets: int) -> int:
+    """List the cones that meet each target's rotor, from the rank `first` on. Returns the rank at which it stopped."""
+    along, places, cones, geometry = pairs.along, pairs.places, pairs.cones, pairs.geometry
+    found, one, target = np.uint64(0), np.uint64(1), first
+    while target < min(first + most_targets, along.size) and np.int64(found) + target + LANES <= pairs.source.size:
+        pairs.start[target] = found
+        radius, height, aside = places[target, DIAMETER] / 2, places[target, HEIGHT], places[target, ACROSS]
+        for word in range(0, target, _WORD):
+            hits = np.uint64(0)
+            for place in range(0, _WORD, LANES):
+                reach = load(cones, (_BASE, word + place)) + load(cones, (_SPREAD, word + place)) * along[target]
+                hits |= bits_below(abs(load(cones, (_AXIS, word + place)) - aside), reach + radius) << np.uint64(place)
+            hits &= ~np.uint64(0) >> np.uint64(max(word + _WORD - target, 0))
             while hits:
-                source = first + np.uint64(trailing_zeros(hits))
+                source = np.uint64(word) + np.uint64(trailing_zeros(hits))
                 hits &= hits - one
-                other, distance = order[source], downwind - along[source]
-                pairs.source[found], pairs.distance[found] = source, distance
-                pairs.offset[found] = (aside - across[source]) ** 2 + (height - sizes[other, 1]) ** 2
-                pairs.diameter[found], pairs.growth[found], pairs.radius[found] = (
-                    sizes[other, 0],
-                    sizes[other, 2],
-                    radius,
-                )
+                distance = along[target] - along[source]
+                pairs.source[found], geometry[DISTANCE, found], geometry[RADIUS, found] = source, distance, radius
+                geometry[OFFSET, found] = (aside - places[source, ACROSS]) ** 2 + (height - places[source, HEIGHT]) ** 2
+                for quantity in range(3):
+                    geometry[quantity, found] = places[source, quantity]
                 found += np.uint64(distance > _ABREAST_M)
-    pairs.start[order.size] = found
-    for pair in range(np.int64(found)):
-        pairs.offset[pair] = math.sqrt(pairs.offset[pair])
-    return np.int64(found)
+        target += 1
+    pairs.start[target] = found
+    for pair in range(0, np.int64(found), LANES):
+        store(geometry, (OFFSET, pair), math.sqrt(load(geometry, (OFFSET, pair))))
+    return target

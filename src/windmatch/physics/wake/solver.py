@@ -5,10 +5,21 @@ from typing import NamedTuple
 import numpy as np
 
 from windmatch.arrays import Floats, Ints
-from windmatch.compiled import inlined, kernel, leaf
-from windmatch.physics.wake import models
-from windmatch.physics.wake.models import DEFICIT, GAUSSIAN, IEA37, PARK, SPEED, STIRRING, STRENGTH, UWFLO
-from windmatch.physics.wake.pairs import Pairs, find_pairs, room_for_pairs, sort_along_wind
+from windmatch.compiled.kernels import inlined, leaf
+from windmatch.compiled.lanes import LANES, filled, interpolated, load, store, summed
+from windmatch.physics.wake import gaussian, models
+from windmatch.physics.wake.models import DEFICIT, FREE, GAUSSIAN, PARK, SPEED, STRENGTH, UWFLO
+from windmatch.physics.wake.pairs import (
+    DIAMETER,
+    GROWTH,
+    HEIGHT,
+    WIDTH,
+    Pairs,
+    find_pairs,
+    room_for_pairs,
+    set_cone,
+    sort_along_wind,
+)
 
 # The growth of a type that only measures the wind, and casts no wake.
 PROBE = -1.0
@@ -26,16 +37,17 @@ class Places(NamedTuple):
     probability: Floats
 
 
-FLAT = Places(np.empty(0, np.int64), np.empty(0), np.empty((0, 0)), np.empty((0, 0, 0)))
+FLAT = Places(np.empty(0, np.int64), np.empty(0), np.empty((0, 0)), np.empty((0, 0, 0), np.float32))
+# A Gaussian wake's reach is known only once its turbine is solved. So its pairs are listed for a few targets at a time.
+_GAUSSIAN_TARGETS = 8
 
 
 class Setting(NamedTuple):
-    """Everything but the layout.
+    """Everything but the layout. Arrays by slot are in single precision, and fill whole lanes.
 
-    `sizes[type]` holds diameter, hub height and wake growth. `curves[type]` holds four numbers for each step of
-    speed: power in kW and its rise to the next step, then the same for the model's wake strength.
-    `free[type, direction, slot]` is the undisturbed wind over that type's rotor. `turbulence[direction]` holds
-    the ambient intensity by slot, and then the factor that it puts on added turbulence.
+    `sizes[type]` holds diameter, hub height and wake growth. `curves[type, step]` holds power in kW and its rise to
+    the next step of speed, then the same for the model's wake strength. `free[type, direction, slot]` is the
+    undisturbed wind over that type's rotor, and `lone[type, direction]` its power. `air` and `far` serve `gaussian`.
     """
 
     model: int
@@ -44,139 +56,176 @@ class Setting(NamedTuple):
     steps_per_ms: float
     radians: Floats
     free: Floats
+    lone: Floats
     probability: Floats
-    turbulence: Floats
-    most_turbulence: float
+    air: Floats
+    far: float
     places: Places
 
 
-class _Work(NamedTuple):
-    """By rank along the wind, except `sizes` and `reach`, which are by turbine, and `unwaked`, by type."""
+class Work(NamedTuple):
+    """By rank along the wind, except `unwaked`, which is by type, and `sums`, by slot."""
 
-    sizes: Floats
-    reach: Floats
+    pairs: Pairs
     state: Floats
     widest: Floats
     twin: Ints
     unwaked: Ints
-    top_hats: Floats
     sums: Floats
-    step: Ints
-    beyond: Floats
-    local: Floats
+    power: Floats
+    speeds: Floats
 
 
-@kernel
-def solve(setting: Setting, x: Floats, y: Floats, kind: Ints, speeds: Floats) -> Floats:
-    """Power in kW by (direction, turbine), weighted by each condition's probability.
-
-    `speeds`, unless empty, receives the wind at each rotor by (direction, turbine, slot).
-    """
-    count, (directions, slots) = x.size, setting.probability.shape
-    pairs, power = room_for_pairs(count), np.empty((directions, count))
-    quantities = STIRRING + 1 if setting.model == GAUSSIAN else STRENGTH + 1
-    work = _Work(
-        sizes=np.empty((count, 3)),
-        reach=np.empty(count),
-        state=np.empty((count, quantities, slots)),
+def room_to_work(setting: Setting, count: int, speeds: Floats | None = None) -> Work:
+    directions, slots = setting.probability.shape
+    return Work(
+        pairs=room_for_pairs(count),
+        state=np.empty((count, gaussian.QUANTITIES if setting.model == GAUSSIAN else 2, slots), np.float32),
         widest=np.empty((count, 2)),
         twin=np.empty(count, np.uint32),
         unwaked=np.empty(len(setting.sizes), np.int64),
-        top_hats=np.empty((2, pairs.source.size)),
-        sums=np.zeros((2, slots)),
-        step=np.empty(slots, np.uint32),
-        beyond=np.empty(slots),
-        local=np.empty(slots),
+        sums=np.zeros((3, slots), np.float32),
+        power=np.empty((directions, count)),
+        speeds=np.empty((0, 0, 0)) if speeds is None else speeds,
     )
-    _solve(setting, x, y, kind, pairs, work, power, speeds)
-    return power
 
 
-@kernel
+def solve(setting: Setting, x: Floats, y: Floats, kind: Ints, speeds: Floats | None = None) -> Floats:
+    """Power in kW by (direction, turbine), weighted by each condition's probability.
+
+    `speeds` receives the wind at each rotor over `setting.free`, by (direction, turbine, slot).
+    """
+    work = room_to_work(setting, x.size, speeds)
+    mean_power(setting, x, y, kind, work)
+    return work.power
+
+
+def solve_part(setting: Setting, part: slice, x: Floats, y: Floats, kind: Ints) -> Floats:
+    """Some of the directions for a large farm, which is put in order for the first of them beforehand."""
+    order = np.argsort(-x * np.sin(setting.radians[part][0]) - y * np.cos(setting.radians[part][0]), kind="stable")
+    places = setting.places
+    if places.speed_up.size:
+        places = Places(places.sector[part], places.share[part], places.speed_up[order], places.probability[order])
+    own = setting._replace(
+        radians=setting.radians[part],
+        free=np.ascontiguousarray(setting.free[:, part]),
+        lone=np.ascontiguousarray(setting.lone[:, part]),
+        probability=setting.probability[part],
+        air=setting.air[part],
+        places=places,
+    )
+    return solve(own, x[order], y[order], kind[order])[:, np.argsort(order)]
+
+
 def solve_many(setting: Setting, x: Floats, y: Floats, kind: Ints) -> Floats:
     """Mean power in kW of each of many farms, one to a row."""
-    total, unwanted = np.empty(x.shape[0]), np.empty((0, 0, 0))
-    for farm in range(x.shape[0]):
-        total[farm] = solve(setting, x[farm], y[farm], kind[farm], unwanted).sum()
+    total = np.empty(len(x))
+    _solve_rows(setting, x, y, kind, room_to_work(setting, x.shape[1]), total)
     return total
 
 
 @leaf
-def _solve(
-    setting: Setting, x: Floats, y: Floats, kind: Ints, pairs: Pairs, work: _Work, power: Floats, speeds: Floats
-) -> None:
-    model, spread, places, is_flat = setting.model, 0.0, setting.places, setting.places.speed_up.size == 0
-    for turbine in range(x.size):
-        size = setting.sizes[kind[turbine]]
-        work.sizes[turbine, 0], work.sizes[turbine, 1], work.sizes[turbine, 2] = size[0], size[1], size[2]
-        reach, widening = models.wake_cone(model, size[0], size[2], setting.most_turbulence)
-        work.reach[turbine], spread = -np.inf if size[2] == PROBE else reach, max(spread, widening)
+def _solve_rows(setting: Setting, x: Floats, y: Floats, kind: Ints, work: Work, total: Floats) -> None:
+    for farm in range(total.size):
+        total[farm] = mean_power(setting, x[farm], y[farm], kind[farm], work)
+
+
+@leaf
+def mean_power(setting: Setting, x: Floats, y: Floats, kind: Ints, work: Work) -> float:
+    """Fill `work.power`, and return its sum."""
+    pairs, power, speeds, total = work.pairs, work.power, work.speeds, 0.0
+    model, places, is_flat = setting.model, setting.places, setting.places.speed_up.size == 0
     for d in range(setting.radians.size):
         sort_along_wind(pairs, x, y, setting.radians[d])
-        found = find_pairs(pairs, work.sizes, work.reach, spread)
-        if model in (PARK, UWFLO):
-            models.measure_top_hats(pairs, found, work.top_hats[0], work.top_hats[1])
+        _describe(model, setting.sizes, kind, pairs)
         for own in range(work.unwaked.size):
             work.unwaked[own] = -1
+        listed = 0
         for rank in range(x.size):
-            turbine = pairs.order[rank]
-            own, is_unwaked = kind[turbine], is_flat and pairs.start[rank] == pairs.start[rank + 1]
+            if rank == listed:
+                listed = find_pairs(pairs, rank, _GAUSSIAN_TARGETS if model == GAUSSIAN else x.size)
+                if model in (PARK, UWFLO):
+                    models.measure_top_hats(pairs.geometry, pairs.start[listed])
+                elif model == GAUSSIAN:
+                    gaussian.measure(pairs.geometry, pairs.start[listed], setting.far)
+            turbine, about = pairs.order[rank], pairs.places
+            own, is_unwaked = np.uint64(kind[turbine]), is_flat and pairs.start[rank] == pairs.start[rank + 1]
+            free, speed_up, like = setting.free[own, d], 1.0, work.unwaked[own]
             # All unwaked turbines of a type are alike, so later ones borrow the state of the first.
-            if is_unwaked and work.unwaked[own] >= 0:
-                work.twin[rank] = work.unwaked[own]
-                power[d, turbine] = power[d, pairs.order[work.unwaked[own]]]
-                continue
-            work.twin[rank], work.unwaked[own] = rank, rank if is_unwaked else work.unwaked[own]
-            state, free = work.state[rank], setting.free[own, d]
-            probability, share = setting.probability[d], 1.0
-            if not is_flat:
-                for s in range(free.size):
-                    work.local[s] = free[s] * places.speed_up[turbine, places.sector[d]]
-                free, probability, share = work.local, places.probability[turbine, places.sector[d]], places.share[d]
-            _gather_wakes(model, pairs, work, rank, free)
-            _settle(model, setting.steps_per_ms, setting.curves.shape[1] // 4 - 1.0, work, free, state)
-            power[d, turbine] = share * _look_up(setting.curves[own], probability, work, state)
-            if model == GAUSSIAN:
-                size = work.sizes[turbine]
-                models.shed_gaussian(work.sums, state, work.widest[rank], size[0], size[2], setting.turbulence[d])
-        for rank in range(speeds.shape[1]):
-            for s in range(speeds.shape[2]):
-                speeds[d, pairs.order[rank], s] = work.state[work.twin[rank], SPEED, s]
+            if is_unwaked and like >= 0 and not speeds.size:
+                work.twin[rank], about[rank, WIDTH], about[rank, GROWTH] = like, about[like, WIDTH], about[like, GROWTH]
+            else:
+                work.twin[rank], work.unwaked[own] = rank, rank if is_unwaked else like
+                probability, share = setting.probability[d], 1.0
+                if not is_flat:
+                    sector = places.sector[d]
+                    speed_up, share = places.speed_up[turbine, sector], places.share[d]
+                    probability = places.probability[turbine, sector]
+                _gather_wakes(model, setting.far, pairs, work, rank, free, speed_up)
+                power[d, turbine] = share * _settle(setting, own, probability, work, rank, free, speed_up)
+                for s in range(speeds.shape[2]):
+                    speeds[d, turbine, s] = (
+                        speed_up * work.state[rank, SPEED, s] / max(np.float32(speed_up) * free[s], 1e-30)
+                    )
+                if model == GAUSSIAN:
+                    diameter, growth = setting.sizes[own, 0], setting.sizes[own, 2]
+                    shed = gaussian.shed(work.sums, work.state, rank, setting.air, d, diameter, growth)
+                    work.widest[rank, 0], work.widest[rank, 1], about[rank, WIDTH], about[rank, GROWTH] = shed
+            if is_unwaked:
+                power[d, turbine] = setting.lone[own, d]
+            total += power[d, turbine]
+            if model == GAUSSIAN and setting.sizes[own, 2] != PROBE:
+                twin = work.twin[rank]
+                set_cone(pairs, rank, gaussian.REACH * work.widest[twin, 0], gaussian.REACH * work.widest[twin, 1])
+    return total
 
 
 @inlined
-def _gather_wakes(model: int, pairs: Pairs, work: _Work, rank: int, free: Floats) -> None:
-    sums = work.sums
+def _describe(model: int, sizes: Floats, kind: Ints, pairs: Pairs) -> None:
+    for rank in range(kind.size):
+        own = np.uint64(kind[pairs.order[rank]])
+        diameter, growth = sizes[own, 0], sizes[own, 2]
+        pairs.places[rank, DIAMETER], pairs.places[rank, HEIGHT], pairs.places[rank, GROWTH] = (
+            diameter,
+            sizes[own, 1],
+            growth,
+        )
+        reach, spread = models.wake_cone(model, diameter, growth)
+        set_cone(pairs, rank, -1e30 if growth == PROBE else reach, spread)
+
+
+@inlined
+def _gather_wakes(model: int, far: float, pairs: Pairs, work: Work, rank: int, free: Floats, speed_up: float) -> None:
+    sums, state, geometry = work.sums, work.state, pairs.geometry
+    if model == GAUSSIAN:
+        first, end = np.int64(pairs.start[rank]), np.int64(pairs.start[rank + 1])
+        gaussian.gather(sums, state, work.widest, work.twin, pairs.source, geometry, first, end, far)
+        return
+    if model == UWFLO:
+        for s in range(0, free.size, LANES):
+            store(sums, (FREE, s), speed_up * load(free, s))
     for pair in range(pairs.start[rank], pairs.start[rank + 1]):
         source = work.twin[pairs.source[pair]]
         if model == PARK:
-            models.add_park(sums, work.state[source], work.top_hats[0, pair], work.top_hats[1, pair])
+            models.add_park(sums, state, source, geometry, pair)
         elif model == UWFLO:
-            models.add_uwflo(sums, work.state[source], free, work.top_hats[0, pair], work.top_hats[1, pair])
-        elif model == IEA37:
-            models.add_iea37(sums, work.state[source], pairs, pair)
+            models.add_uwflo(sums, state, source, geometry, pair)
         else:
-            models.add_gaussian(sums, work.state[source], work.widest[source], pairs, pair)
+            models.add_iea37(sums, state, source, geometry, pair)
 
 
 @inlined
-def _settle(model: int, steps_per_ms: float, last_step: float, work: _Work, free: Floats, state: Floats) -> None:
-    """Set a turbine's speeds, and where on its curves they fall."""
-    sums, step, beyond = work.sums, work.step, work.beyond
-    for s in range(step.size):
-        speed = models.waked_speed(model, free[s], sums[DEFICIT, s])
-        position = min(speed * steps_per_ms, last_step)
-        whole = np.int32(position)
-        state[SPEED, s], sums[DEFICIT, s], step[s], beyond[s] = speed, 0.0, 4 * whole, position - whole
-
-
-@inlined
-def _look_up(curve: Floats, probability: Floats, work: _Work, state: Floats) -> float:
-    """Set a turbine's wake strength, and return its weighted power."""
-    step, beyond = work.step, work.beyond
-    weighted = 0.0
-    for s in range(step.size):
-        at = np.uint64(step[s])
-        weighted += probability[s] * (curve[at] + beyond[s] * curve[at + np.uint64(1)])
-        state[STRENGTH, s] = curve[at + np.uint64(2)] + beyond[s] * curve[at + np.uint64(3)]
-    return weighted
+def _settle(
+    setting: Setting, own: int, probability: Floats, work: Work, rank: int, free: Floats, speed_up: float
+) -> float:
+    """Set a turbine's speeds and wake strength, and return its weighted power."""
+    sums, state, weighted = work.sums, work.state, filled(0.0)
+    for s in range(0, free.size, LANES):
+        speed = models.slowed(setting.model, speed_up * load(free, s), load(sums, (DEFICIT, s)))
+        position = min(speed * setting.steps_per_ms, setting.curves.shape[1] - 1)
+        power, strength = interpolated(setting.curves, own, position)
+        weighted += load(probability, s) * power
+        store(state, (rank, SPEED, s), speed)
+        store(state, (rank, STRENGTH, s), strength)
+        store(sums, (DEFICIT, s), 0.0)
+    return summed(weighted)

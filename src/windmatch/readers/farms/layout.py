@@ -39,8 +39,8 @@ def types_in(entries: Iterable[TurbineEntry]) -> dict[str, Type]:
 def read_layout(path: str | Path, types: Mapping[str, Type]) -> Positions:
     """`types` are the turbines that the file may name."""
     places = read_places(path)
-    if places.rows > limits.FARM_TURBINES:
-        raise InputError(f"{path}: has more than the limit of {limits.FARM_TURBINES:,} turbines.")
+    if places.rows > limits.SCORED_TURBINES:
+        raise InputError(f"{path}: has more than the limit of {limits.SCORED_TURBINES:,} turbines.")
     _refuse_repeats(places)
     models = [one.model for one in types.values()]
     known = {one.model.casefold(): name for name, one in types.items() if models.count(one.model) == 1}

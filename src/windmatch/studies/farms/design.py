@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import xarray as xr
@@ -33,16 +34,17 @@ def study_farm(
     surfaces: xr.Dataset | None = None,
     reference: xr.Dataset | None = None,
     others: xr.Dataset | None = None,
+    threads: int = 1,
 ) -> xr.Dataset:
     """Evaluate or optimise a farm. `reference` is the result of the farm that `max_coe` names, if it names one.
 
-    `others` is the catalogue of the neighbours' turbines, if that is not `turbines`.
+    `others` is the catalogue of the neighbours' turbines, if that is not `turbines`. `threads` change no result.
     """
     cost, others, as_given = cost or Cost(), turbines if others is None else others, farm.optimiser.method == "none"
     farm, caveats = _with_plants_wake(farm)
     turbines = _candidates(farm, turbines)
     ground = farm_ground(farm, climate, turbines, others)
-    model = farm_model(farm, climate, turbines, others, ground)
+    model = replace(farm_model(farm, climate, turbines, others, ground), threads=threads)
     pricing, cap = Pricing(turbines, cost, surfaces), _cap(farm, reference)
     permit = permit_for(farm, model, turbines, ground.receivers)
     if as_given and ground.given:

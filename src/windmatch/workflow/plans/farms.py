@@ -39,7 +39,7 @@ def plan_farms(plan: Plan, catalogued: Pools) -> None:
             "cost": plan.config.cost.model_dump(mode="json"),
         }
         optimised = farm.optimiser.method != "none"
-        work = optimised * farm.optimiser.effort * max(count / 50, 1) ** 2
+        work = farm.optimiser.effort * max(count / 50, 0.5) ** 2 if optimised else min(count / 1000, 20)
         on_earth = in_degrees or _is_on_earth(farm, plan.config.sites[farm.site])
         then = ["farm_assessment", "farm_export", "plot_farm"]
         then += ["plot_convergence"] * optimised + ["farm_geojson"] * on_earth

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from windmatch.arrays import Floats
-from windmatch.compiled import kernel
+from windmatch.compiled.kernels import kernel
 from windmatch.errors import InputError
 from windmatch.readers.shear.wrf.file import UNWRITTEN, WrfFile
 

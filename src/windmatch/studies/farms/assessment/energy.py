@@ -1,5 +1,7 @@
 """A finished farm's energy: from gross to net, and from year to year."""
 
+from dataclasses import replace
+
 import numpy as np
 import shapely
 import xarray as xr
@@ -29,6 +31,7 @@ def assess_farm(
     records: xr.Dataset | None = None,
     long_term: xr.Dataset | None = None,
     others: xr.Dataset | None = None,
+    threads: int = 1,
 ) -> xr.Dataset:
     """Gross to net energy, its uncertainty and its levels of exceedance, and maps of wakes, wind and noise.
 
@@ -36,6 +39,7 @@ def assess_farm(
     """
     farm = Farm.model_validate_json(result.attrs["settings"])
     model, layout = stored_model(result, climate, turbines, others)
+    model = replace(model, threads=threads)
     used, net = turbines.sel(turbine=np.unique(result["turbine"])), result["aep"].item()
     assessment = xr.merge([_steps(result), *_maps(result, farm, model, layout, used)])
     history = records if long_term is None else long_term

@@ -1,12 +1,14 @@
-"""numba compilation with a cache that cannot go stale.
+"""numba compilation that is quick, happens once, and has a cache that cannot go stale.
 
 numba checks only the file that defines a function, and misses edits to the functions it calls. So the cache
 folder is named after every kernel's source, and after the processor, since cluster nodes may differ.
 """
 
+import gc
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -14,8 +16,10 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite import binding
 from numba.core.caching import UserProvidedCacheLocator
+from numba.core.compiler_lock import global_compiler_lock
 from platformdirs import user_cache_path
 
+from windmatch.compiled.linking import link
 from windmatch.locations import PACKAGE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -25,18 +29,25 @@ _FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function. It may use constants and kernels only from files that hold kernels."""
+    """Compile a function for Python to call. It may use constants and functions only from files that import this."""
     return _compile(function)
 
 
 def leaf(function: Function) -> Function:
-    """Compile a function that makes no array and meets no NaN: it counts no references, and compares faster."""
+    """A kernel that makes no array and meets no NaN: it counts no references, and compares faster."""
     return _compile(function, _nrt=False, fastmath=_FAST_MATH | {"nnan"})
 
 
+def helper(function: Function) -> Function:
+    """A function for kernels to call, which makes no array. From Python it runs as it is written."""
+    link(function, lambda _: function, inline=False)
+    return function
+
+
 def inlined(function: Function) -> Function:
-    """Compile a small function into its callers, which spares their inner loops the call."""
-    return _compile(function, inline="always")
+    """A helper that spares inner loops the call."""
+    link(function, lambda _: function, inline=True)
+    return function
 
 
 class SharedLocator(UserProvidedCacheLocator):
@@ -53,10 +64,28 @@ def _compile(function: Function, **options: Any) -> Function:
     previous = config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES
     config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = str(folder or ""), f"{__name__}.{SharedLocator.__name__}"
     try:
-        options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True} | options
-        return cast(Function, cast(Any, numba.njit)(cache=folder is not None, **options)(function))
+        options = {"fastmath": _FAST_MATH, "error_model": "numpy", "no_cfunc_wrapper": True, "nogil": True} | options
+        dispatcher = cast(Any, numba.njit)(cache=folder is not None, **options)(function)
     finally:
         config.CACHE_DIR, config.CACHE_LOCATOR_CLASSES = previous
+    dispatcher.compile = _alone(folder and folder / f"{function.__name__}.lock")(dispatcher.compile)
+    return cast(Function, dispatcher)
+
+
+@contextmanager
+def _alone(lock: Path | None) -> Iterator[None]:
+    """A second job waits, and then finds the kernel in the cache. Collecting garbage would add a fifth to the time."""
+    with global_compiler_lock, ExitStack() as stack:
+        # Not every system, and not every network disk, can lock files.
+        with suppress(ImportError, OSError):
+            import fcntl
+
+            if lock:
+                fcntl.lockf(stack.enter_context(lock.open("w")), fcntl.LOCK_EX)
+        if gc.isenabled():
+            gc.disable()
+            stack.callback(gc.enable)
+        yield
 
 
 @cache
@@ -65,7 +94,7 @@ def _cache_folder() -> Path | None:
     digest = hashlib.sha256(f"{numba.__version__} {binding.get_host_cpu_features().flatten()}".encode())
     for path in sorted(PACKAGE.rglob("*.py")):
         source = path.read_bytes()
-        if b"from windmatch.compiled import" in source:
+        if b"from windmatch.compiled" in source or path.parent.name == "compiled":
             digest.update(source)
     root = Path(os.environ.get("NUMBA_CACHE_DIR") or user_cache_path("windmatch"))
     folder = root / f"kernels-{digest.hexdigest()[:16]}"
