@@ -2,8 +2,8 @@ PYTHON ?= python3
 CORES ?= all
 VENV ?= .venv
 BIN := $(VENV)/bin
-# The lock is complete, so pip need not resolve. turbine-models caps Python, but only its tables are read.
-INSTALL := $(BIN)/python -m pip install --quiet --no-compile --no-deps --ignore-requires-python
+# The lock is complete, so pip need not resolve.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --no-deps
 # Every job is a new Python, which would otherwise compile its imports again.
 unexport PYTHONDONTWRITEBYTECODE
 

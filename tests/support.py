@@ -1,5 +1,6 @@
 """Helpers that several test modules share. All inputs made here are synthetic."""
 
+import importlib.util
 import os
 import re
 import subprocess
@@ -7,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 import yaml
@@ -14,6 +16,7 @@ import yaml
 from windmatch.physics.turbines.power_curve import SPEED_GRID, tabulate
 from windmatch.physics.wake.farm_model import Layout
 from windmatch.physics.wind import Wind, rayleigh_probability
+from windmatch.readers.turbines.entry import Curve
 
 PROJECT = Path(__file__).resolve().parents[1]
 SHARED = PROJECT.parent / "shared"
@@ -33,6 +36,14 @@ def shared(relative):
     if not path.exists():
         pytest.skip(f"needs ../shared/{relative}, which is not part of the repository")
     return path
+
+
+def turbine_models_curve(file):
+    if not (found := importlib.util.find_spec("turbine_models")):
+        pytest.skip("needs turbine-models, which supports Python up to 3.13")
+    table = pd.read_csv(Path(found.origin).parent / "data" / f"{file}.csv").dropna(how="all")
+    ct = table["Ct [-]"].values if "Ct [-]" in table else None
+    return Curve(table["Wind Speed [m/s]"].values, np.maximum(table["Power [kW]"].values, 0), ct)
 
 
 def write(folder, name, text, encoding="utf-8"):

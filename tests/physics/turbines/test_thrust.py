@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 from scipy.optimize import minimize_scalar
+from support import turbine_models_curve
 
 from windmatch.physics.turbines.power_curve import SPEED_GRID, tabulate
 from windmatch.physics.turbines.thrust import DESIGN_INDUCTION, estimate_thrust, ideal_thrust
-from windmatch.readers.turbines.builtin import turbine_models_curve
 
 # Every turbine of turbine-models with both curves, and its diameter.
 WITH_BOTH_CURVES = {

@@ -1,8 +1,11 @@
+import numpy as np
+import pandas as pd
 import pytest
-from support import CURVE, shared, write, write_catalogue
+from support import CURVE, shared, turbine_models_curve, write, write_catalogue
 
 import windmatch
 from windmatch.errors import InputError
+from windmatch.locations import RESOURCES
 from windmatch.readers.turbines.builtin import builtin_turbines, hub_heights
 from windmatch.readers.turbines.catalogue import list_turbines, select_turbines
 from windmatch.readers.turbines.curve import curve_of, read_curve
@@ -88,3 +91,21 @@ def test_name_in_another_code_page_is_refused_not_garbled(tmp_path):
     )
     with pytest.raises(windmatch.InputError, match=r"line 2: name .* Save the file as UTF-8"):
         windmatch.build_catalogue(windmatch.Turbines(catalogues=[write(tmp_path, "t.csv", text, "cp1251")]))
+
+
+@pytest.mark.parametrize(
+    ("model", "file"),
+    [
+        ("GE77/1500", "Onshore/DOE_GE_1.5MW_77"),
+        ("V47/660", "Onshore/VestasV47_660kW_47"),
+        ("V82/1650", "Onshore/VestasV82_1.65MW_82"),
+        ("DW52/900", "Distributed/EWT_DW52_900kW_51.5"),
+        ("DW54/900", "Distributed/EWT_DW54_900kW_54"),
+        ("DW54X/1000", "Distributed/EWT_DW54X_1MW_54.1"),
+        ("DW58/1000", "Distributed/EWT_DW58_1MW_58"),
+        ("DW61/1000", "Distributed/EWT_DW61_1MW_60.9"),
+    ],
+)
+def test_nrels_curves_are_carried_over_unchanged(model, file):
+    theirs, ours = turbine_models_curve(file), pd.read_csv(RESOURCES / "nrel_curves.csv", comment="#")
+    np.testing.assert_allclose(ours[ours.model == model][["speed_ms", "power_kw"]].T, theirs[:2], rtol=1e-12)

@@ -5,7 +5,7 @@ import numpy as np
 from windmatch.arrays import Floats
 from windmatch.physics.turbines.power_curve import BETZ_LIMIT, power_coefficient
 
-# Least squares on the turbines of `turbine-models` that have both curves; tests/physics/test_thrust.py refits it.
+# Least squares on the turbines of `turbine-models` that have both curves; test_thrust.py refits it.
 DESIGN_INDUCTION = 0.30
 
 

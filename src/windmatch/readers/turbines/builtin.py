@@ -1,4 +1,4 @@
-"""Real turbines from the tables that `windpowerlib` and `turbine-models` ship.
+"""Real turbines from the tables that `windpowerlib` ships, and NREL's figures in resources/.
 
 resources/turbine_notes.csv lists every repair and omission with its reason.
 """
@@ -7,9 +7,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
-import yaml
 
 from windmatch.locations import RESOURCES, package_folder
 from windmatch.readers.table import read_table
@@ -18,17 +18,9 @@ from windmatch.readers.turbines.entry import Curve, TurbineEntry, name_at_height
 _WINDPOWERLIB = "windpowerlib 0.2.2 (Open Energy Database wind turbine library, ODbL)"
 _TURBINE_MODELS = "turbine-models 0.2.2 (NREL, BSD-3-Clause)"
 
-# Its commercial models of 600 kW and more. The rest are small machines, reference designs or averages.
-_COMMERCIAL_MODELS = {
-    "GE77/1500": "Onshore/DOE_GE_1.5MW_77",
-    "V47/660": "Onshore/VestasV47_660kW_47",
-    "V82/1650": "Onshore/VestasV82_1.65MW_82",
-    "DW52/900": "Distributed/EWT_DW52_900kW_51.5",
-    "DW54/900": "Distributed/EWT_DW54_900kW_54",
-    "DW54X/1000": "Distributed/EWT_DW54X_1MW_54.1",
-    "DW58/1000": "Distributed/EWT_DW58_1MW_58",
-    "DW61/1000": "Distributed/EWT_DW61_1MW_60.9",
-}
+_NOTES, _NREL_MODELS, _NREL_CURVES = BUILTIN_TABLES = tuple(
+    RESOURCES / f"{name}.csv" for name in ("turbine_notes", "nrel_turbines", "nrel_curves")
+)
 
 # A model at no height yet, and the heights at which it is sold.
 Model = tuple[TurbineEntry, list[float]]
@@ -37,9 +29,9 @@ Model = tuple[TurbineEntry, list[float]]
 @cache
 def builtin_turbines() -> tuple[list[TurbineEntry], dict[str, str]]:
     """Each model at each of its hub heights, and the reason for every model that is left out."""
-    notes = read_table(RESOURCES / "turbine_notes.csv", ["model", "action", "value", "reason"])
+    notes = read_table(_NOTES, ["model", "action", "value", "reason"])
     entries, left_out = [], {}
-    for entry, heights in [*_windpowerlib_models(), *_turbine_models_models()]:
+    for entry, heights in [*_windpowerlib_models(), *_nrel_models()]:
         for pattern, action, value, reason in notes.rows:
             if not re.fullmatch(pattern, entry.model):
                 continue
@@ -64,13 +56,6 @@ def hub_heights(text: str) -> list[float]:
     return sorted({float(number.replace(",", ".")) for number in re.findall(r"\d+(?:[.,]\d+)?", text)})
 
 
-def turbine_models_curve(file: str) -> Curve:
-    """A curve from `turbine-models`. The power that a parked turbine draws counts as none."""
-    table = read_table(package_folder("turbine_models") / "data" / f"{file}.csv", ["Wind Speed [m/s]", "Power [kW]"])
-    ct = table.numbers("Ct [-]") if table.find("Ct [-]") is not None else None
-    return Curve(table.numbers("Wind Speed [m/s]"), np.maximum(table.numbers("Power [kW]"), 0), ct)
-
-
 def _windpowerlib_models() -> Iterator[Model]:
     folder = package_folder("windpowerlib") / "oedb"
     wide = read_table(folder / "power_curves.csv", ["turbine_type"])
@@ -86,19 +71,14 @@ def _windpowerlib_models() -> Iterator[Model]:
         yield entry, hub_heights(heights)
 
 
-def _turbine_models_models() -> Iterator[Model]:
-    for model, file in _COMMERCIAL_MODELS.items():
-        spec = yaml.safe_load((package_folder("turbine_models") / "specs" / f"{file}.yaml").read_text("utf-8"))
-        entry = TurbineEntry(
-            name=model,
-            model=model,
-            rated_power_kw=float(spec["rated_power"]),
-            diameter_m=float(spec["rotor_diameter"]),
-            hub_height_m=0,
-            source=_TURBINE_MODELS,
-            curve=turbine_models_curve(file),
-            cut_in_ms=spec["cut_in_wind_speed"],
-            rated_speed_ms=spec["rated_wind_speed"],
-            cut_out_ms=spec["cut_out_wind_speed"],
-        )
-        yield entry, [float(height) for height in np.atleast_1d(spec["hub_height"])]
+def _nrel_models() -> Iterator[Model]:
+    sizes, speeds = ["rated_power_kw", "diameter_m"], ["cut_in_ms", "rated_speed_ms", "cut_out_ms"]
+    models, curves = read_table(_NREL_MODELS, ["model", *sizes]), read_table(_NREL_CURVES, ["model", "speed_ms"])
+    for row, (model, heights) in enumerate(zip(models.text("model"), models.text("hub_heights_m"), strict=True)):
+        own = curves.take(np.flatnonzero(np.array(curves.text("model")) == model))
+        speed, power, ct = (own.numbers(column, optional=True) for column in ("speed_ms", "power_kw", "ct"))
+        figures = {name: models.numbers(name, optional=True)[row] for name in (*sizes, *speeds)}
+        stated: dict[str, Any] = {name: float(value) for name, value in figures.items() if np.isfinite(value)}
+        curve = Curve(speed, power, ct if np.isfinite(ct).all() else None)
+        entry = TurbineEntry(model, model, hub_height_m=0, source=_TURBINE_MODELS, curve=curve, **stated)
+        yield entry, hub_heights(heights)

@@ -8,12 +8,13 @@ from windmatch.config.turbines import BUILTIN, MODERN
 from windmatch.errors import InputError
 from windmatch.locations import RESOURCES
 from windmatch.readers.sources import find_file, find_files, with_its_parts
+from windmatch.readers.turbines.builtin import BUILTIN_TABLES
 from windmatch.readers.turbines.catalogue import list_turbines, select_turbines, without_designs
 from windmatch.readers.turbines.entry import TurbineEntry
 from windmatch.readers.turbines.modern import MODERN_TABLE
 from windmatch.workflow.plan import Job, Plan
 
-_SHIPPED = {BUILTIN: RESOURCES / "turbine_notes.csv", MODERN: MODERN_TABLE}
+_SHIPPED: dict[str, Sequence[Path]] = {BUILTIN: BUILTIN_TABLES, MODERN: [MODERN_TABLE]}
 
 
 class Pools:
@@ -72,7 +73,7 @@ class Pools:
     def _job(self, entries: Sequence[TurbineEntry], names: list[str] | None) -> Job:
         used = {str(entry.catalogue or entry.shipped_in) for entry in entries}
         catalogues = [catalogue for catalogue in self.catalogues if catalogue in used]
-        files = [part for path in catalogues for part in with_its_parts(str(_SHIPPED.get(path, path)))]
+        files = [str(part) for path in catalogues for part in _SHIPPED.get(path) or with_its_parts(path)]
         files += sorted({str(entry.curve) for entry in entries if isinstance(entry.curve, Path)})
         config = self.plan.config
         # A pool is listed by name, so a limit that leaves it as it was reruns nothing.
