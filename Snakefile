@@ -30,8 +30,12 @@ include: "workflow/rules/markets.smk"
 include: "workflow/rules/report.smk"
 
 
-for ours in list(workflow.rules)[EARLIER_RULES:]:
+OUR_RULES = list(workflow.rules)[EARLIER_RULES:]
+for ours in OUR_RULES:
     complete(ours)
+
+
+include: "workflow/rules/running.smk"
 
 
 rule all:
@@ -50,9 +54,11 @@ onstart:
 
 
 onsuccess:
-    if Path(rules.html_report.output.html).exists():
-        print(f"\nThe report is {Path(rules.html_report.output.html).resolve()}", file=sys.stderr)
+    progress.close()
+    made = rules.html_report.output
+    print(closing_words(Path(made.findings), Path(made.html), STARTED), file=sys.stderr)
 
 
 onerror:
+    progress.close()
     print(failure_messages(Path("results/logs"), STARTED), file=sys.stderr)

@@ -32,12 +32,13 @@ def write_synthetic_series(path: Path, hours: int = 17_520) -> None:
 
 
 def run(folder: Path, task: str, model: str, count: int, threads: int) -> tuple[float, float]:
-    """Seconds and MWh, in the climate that the first run fitted. A run of four turbines first loads the compiled code."""
+    """Seconds and MWh, in the climate that the first run fitted. Four turbines first load the compiled code."""
     import windmatch as wm
 
     if not (fitted := folder / "climate.nc").exists():
         write_synthetic_series(folder / "wind.csv")
-        wm.site_climate(wm.Site(source=folder / "wind.csv", height_m=80)).to_netcdf(fitted)
+        site = wm.Site(source=folder / "wind.csv", height_m=80)
+        wm.site_climate(site, wm.read_site(site)).to_netcdf(fitted)
     climate = xr.load_dataset(fitted)
     turbines, more = wm.build_catalogue(), {"threads": threads} if threads > 1 else {}
     for number, effort in ((4, 0.01), (count, 1)):

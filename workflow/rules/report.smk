@@ -8,6 +8,7 @@ rule html_report:
         files=users_files("html_report"),
     output:
         html=report("results/report/index.html", category="Report"),
+        findings="results/report/findings.txt",
     log:
         "results/logs/report.log",
     localrule: True

@@ -17,6 +17,7 @@ import numba
 from llvmlite import binding
 from numba.core.caching import UserProvidedCacheLocator
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from platformdirs import user_cache_path
 
 from windmatch.compiled.linking import link
@@ -48,6 +49,12 @@ def inlined(function: Function) -> Function:
     """A helper that spares inner loops the call."""
     link(function, lambda _: function, inline=True)
     return function
+
+
+def warm_up() -> None:
+    """Build numba's tables now, for processes that will be forked from this one."""
+    cpu_target.typing_context.refresh()
+    cpu_target.target_context.refresh()
 
 
 class SharedLocator(UserProvidedCacheLocator):

@@ -53,7 +53,8 @@ def anneal(
 ) -> tuple[float, Floats, Floats, Ints]:
     """The best score, and its x, y and types, met while cooling from `hot` to `cold`.
 
-    Temperatures are in kW. A `linger` above 1 stays hot for longer. Types change if the table has several. A feasible start stays feasible.
+    Temperatures are in kW. A `linger` above 1 stays hot for longer.
+    Types change if the table has several. A feasible start stays feasible.
     """
     farm, counts = farm_at(table, x, y, kind), np.bincount(kind, minlength=clearance_by_type.size)
     burden = burden_of(limits, x, y, kind) if limits else np.empty(0)

@@ -1,14 +1,17 @@
 """The look that all plots share. Every colour scale is safe for colour-blind readers."""
 
+import json
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import xarray as xr
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from windmatch.metadata import is_synthetic
+from windmatch.report.wording import turbine_name
 from windmatch.store import atomic_path
 
 # Okabe and Ito's colours.
@@ -26,9 +29,11 @@ MARKERS = "os^Dv<>P"
 GREY = "#8a8a8a"
 SEQUENTIAL = "viridis"
 WIDTH_IN = 7.2
+# The `gid` of axes at which the page lets a reader point, and the key under which the file says where they lie.
+POINTABLE = "Pointable"
 
 SPEED_80_M = "Mean wind speed at 80 m (m/s)"
-COE = "Cost of energy (USD/kWh)"
+COE = "Cost of energy (USD/MWh)"
 ANNUAL_COST = "Yearly cost (USD/kW)"
 RATING = "Rated power (kW)"
 SPECIFIC_POWER = "Specific power (W/m²)"
@@ -46,7 +51,8 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "legend.fontsize": 9,
     "image.cmap": SEQUENTIAL,
-    "savefig.dpi": 130,
+    "figure.dpi": 130,
+    "savefig.dpi": "figure",
     # A dollar sign in a user's name is not mathematics.
     "text.parse_math": False,
 }
@@ -63,6 +69,10 @@ def shorten(name: object, most: int = 32) -> str:
     return text if len(text) <= most else f"{text[: most // 2 - 1]}…{text[-most // 2 :]}"
 
 
+def turbine_label(name: object, most: int = 36) -> str:
+    return shorten(turbine_name(name), most)
+
+
 def save_figures(plots: Mapping[str, Callable[..., Figure]], paths: Iterable[str], *data: Any) -> None:
     """Draw the plot that each file is named after."""
     synthetic = any(isinstance(part, xr.Dataset) and is_synthetic(part) for part in data)
@@ -71,5 +81,20 @@ def save_figures(plots: Mapping[str, Callable[..., Figure]], paths: Iterable[str
             figure = plots[Path(path).stem](*data)
             if synthetic:
                 figure.suptitle("Synthetic input: no real place", color=RED, fontsize=10, x=0.99, ha="right")
+            _lay_out(figure)
+            frame = next((_frame(axes) for axes in figure.axes if axes.get_gid() == POINTABLE), None)
             with atomic_path(path) as partial:
-                figure.savefig(partial, metadata={"Software": None})
+                figure.savefig(partial, metadata={"Software": None, POINTABLE: frame})
+
+
+def _lay_out(figure: Figure) -> None:
+    """Once and for all, so that saving moves nothing."""
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+
+
+def _frame(axes: Axes) -> str:
+    """Left, top, width and height as shares of the picture, and the limits of the data."""
+    box = axes.get_position()
+    return json.dumps({"box": [box.x0, 1 - box.y1, box.width, box.height], "x": axes.get_xlim(), "y": axes.get_ylim()})

@@ -17,7 +17,7 @@ from windmatch.workflow.plans.turbines import Pools, plan_cost_surface
 
 _DEFAULT_CONFIG = Path("config/config.yaml")
 _SOURCE_RULES = ("synthetic_map", "synthetic_ndawn", "synthetic_wrf")
-_TEMPLATE = PACKAGE / "report" / "page" / "index.html.jinja"
+_PAGE = [str(PACKAGE / "report" / "page" / name) for name in ("index.html.jinja", "page.css", "page.js")]
 
 
 def plan_study(config_files: Sequence[str | Path], overrides: Mapping[str, Any] | None = None) -> Plan:
@@ -42,5 +42,5 @@ def plan_study(config_files: Sequence[str | Path], overrides: Mapping[str, Any] 
         plan.add(rule, "", Job())
     plan.on_request |= {*_SOURCE_RULES, "ndawn_download"}
     shown = {rule: sorted(jobs) for rule, jobs in sorted(plan.jobs.items()) if rule not in plan.on_request}
-    plan.add("html_report", "", Job({"shown": shown, "assumptions": assumptions_text(config)}, [str(_TEMPLATE)]))
+    plan.add("html_report", "", Job({"shown": shown, "assumptions": assumptions_text(config)}, _PAGE))
     return plan

@@ -53,6 +53,7 @@ def plot_layout(farm: xr.Dataset, assessment: xr.Dataset) -> Figure:
     west, east = min(west, (west + east) / 2 - breadth), max(east, (west + east) / 2 + breadth)
     south, north = min(south, (south + north) / 2 - breadth / 2), max(north, (south + north) / 2 + breadth / 2)
     figure, axes = _plan_view(east - west, north - south)
+    axes.set_gid(style.POINTABLE)
     if has_map:
         wind = assessment["wind_map"]
         image = axes.pcolormesh(wind["wind_map_x"], wind["wind_map_y"], wind, cmap="Blues")
@@ -73,13 +74,13 @@ def plot_layout(farm: xr.Dataset, assessment: xr.Dataset) -> Figure:
             "linewidth": 0.5 * (x.size < 1000),
             "zorder": 3,
         }
-        label, size = f" {own.sum()} × {style.shorten(name)}", max(min(70, 6000 / x.size), 2)
+        label, size = f" {own.sum()} × {style.turbine_label(name)}", max(min(70, 6000 / x.size), 2)
         dots = axes.scatter(
             x[own], y[own], size, energy[own], vmin=energy.min(), vmax=energy.max(), label=label, **look
         )
     figure.colorbar(dots, label="Net energy (GWh a year)", shrink=0.8)
     figure.legend(
-        *(part[:_MOST_IN_LEGEND] for part in axes.get_legend_handles_labels()), loc="outside lower center", ncols=3
+        *(part[:_MOST_IN_LEGEND] for part in axes.get_legend_handles_labels()), loc="outside lower center", ncols=2
     )
     return figure
 

@@ -9,6 +9,7 @@ from scipy.special import ndtri
 from windmatch.report import style
 from windmatch.report.farms.plans import plot_layout, plot_noise, plot_wake_field
 from windmatch.report.farms.shape_plots import plot_shape_layouts, plot_shape_surfaces
+from windmatch.report.wording import KWH_PER_MWH
 
 
 def plot_efficiency(farm: xr.Dataset, _: xr.Dataset) -> Figure:
@@ -21,7 +22,8 @@ def plot_efficiency(farm: xr.Dataset, _: xr.Dataset) -> Figure:
 def plot_convergence(farm: xr.Dataset, _: xr.Dataset) -> Figure:
     figure, axes = style.new_figure(3)
     best = farm["best_so_far"]
-    axes.plot(farm["evaluations"], best, ".-", drawstyle="steps-post", markersize=6 if best.size < 30 else 0)
+    scale = KWH_PER_MWH if best.attrs["units"] == "USD/kWh" else 1
+    axes.plot(farm["evaluations"], scale * best, ".-", drawstyle="steps-post", markersize=6 if best.size < 30 else 0)
     label = {
         "MWh": "Net energy (MWh a year)",
         "1": "Capacity factor",
@@ -76,7 +78,7 @@ def plot_counts(farm: xr.Dataset, _: xr.Dataset) -> Figure:
     figure, panels = style.new_figure(2.8, 1, 3)
     shown = (
         ("aep", 1e-3, "Net energy (GWh a year)"),
-        ("coe", 1e3, "Cost (USD/MWh)"),
+        ("coe", KWH_PER_MWH, "Cost (USD/MWh)"),
         ("profit", 1e-6, "Profit (million USD a year)"),
     )
     for axes, (name, scale, label) in zip(panels, shown, strict=True):

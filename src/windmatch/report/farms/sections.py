@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from dataclasses import replace
 
 import xarray as xr
 
@@ -10,7 +11,9 @@ from windmatch.config.farms import Farm
 from windmatch.errors import listing
 from windmatch.metadata import caveats_of
 from windmatch.report.farms import tables
+from windmatch.report.farms.answers import turbine_answers
 from windmatch.report.page.parts import Folder, Group, Section, apart_from_cost, joined, table
+from windmatch.report.wording import turbine_name, turbine_names, usd_per_mwh
 
 _MOST_NAMED = 6
 
@@ -18,8 +21,11 @@ _MOST_NAMED = 6
 def farm_section(name: str, folder: Folder) -> Section:
     farm, assessment = folder.open("farm.nc"), folder.open("assessment.nc")
     of_layout = [caveat for caveat in caveats_of(farm) if caveat.subject in ("input", "layout")]
+    lead = folder.picture(
+        "layout", f"Farm {name}: the layout on its land, at the site {_site(farm)}.", turbine_answers(farm)
+    )
     layout = [
-        folder.picture("layout", "The layout on its land."),
+        lead,
         folder.picture("convergence", "The best farm found as the search went on."),
         tables.each_turbine(farm),
     ]
@@ -47,24 +53,32 @@ def farm_section(name: str, folder: Folder) -> Section:
     of_energy = [caveat for caveat in caveats_of(assessment) if caveat.kind != "partial P90"]
     groups.append(Group("Energy", [*of_energy, *caveats_of(farm)], energy, ["energy"]))
     groups.append(Group("Wakes", apart_from_cost(farm), wakes))
-    return folder.section(f"Farm: {name}", list(_findings(farm, assessment)), farm, groups)
+    section = folder.section(f"Farm: {name}", list(_findings(farm, assessment)), farm, groups)
+    is_chosen = farm.sizes.get("candidate", 0) > 1
+    return replace(
+        section, lead=lead, lead_table=tables.leading_candidates(farm) if is_chosen else tables.exceedance(assessment)
+    )
+
+
+def _site(farm: xr.Dataset) -> str:
+    return Farm.model_validate_json(farm.attrs["settings"]).site
 
 
 def _findings(farm: xr.Dataset, assessment: xr.Dataset) -> Iterator[str]:
     settings, value = Farm.model_validate_json(farm.attrs["settings"]), lambda key: farm[key].item()
     types = Counter(farm["turbine"].values).most_common()
-    fleet = joined([f"{count} × {turbine}" for turbine, count in types])
+    fleet = joined([f"{count} × {turbine_name(turbine)}" for turbine, count in types])
     fleet = fleet if len(types) <= _MOST_NAMED else f"{farm.sizes['position']:,} turbines of {len(types)} types"
     answer = (
-        f"{'As given' if settings.optimiser.method == 'none' else 'As optimised'}, {fleet} at {settings.site} make "
+        f"{'As given' if settings.optimiser.method == 'none' else 'As optimised'}, {fleet} make "
         f"{value('aep'):,.0f} MWh a year: a capacity factor of {value('capacity_factor'):.1%}, at "
-        f"{value('coe'):.4f} USD/kWh."
+        f"{usd_per_mwh(value('coe'))}."
     )
     if "profit" in farm:
         answer += f" At the price given, the profit is {value('profit'):,.0f} USD a year."
     if "candidate" in farm.dims and settings.objective == "coe":
         close = farm["candidate"].values[1:][farm["candidate_coe"].values[1:] <= (1 + SHORT_LIST) * value("coe")]
-        answer += f" Within {SHORT_LIST:.0%} of that cost: {listing(close, 4)}." * bool(close.size)
+        answer += f" Within {SHORT_LIST:.0%} of that cost: {listing(turbine_names(close), 3)}." * bool(close.size)
     yield answer
     yield (
         f"Under the {settings.wake.model} model, wakes take {value('wake_loss'):.1%} of a gross "
@@ -99,8 +113,9 @@ def land_shape_section(name: str, folder: Folder) -> Section:
     best, worst = study["best_capacity_factor"].item(), study["capacity_factor"].min().item()
     findings = [
         f"The best rectangle is {study['best_aspect_ratio'].item():.1f} times as long as it is broad, with its long "
-        f"side on a bearing of {study['best_orientation'].item():.0f}°. With {study['best_turbine'].item()} it "
-        f"reaches a capacity factor of {best:.1%}, against {worst:.1%} on the worst shape sampled.",
+        f"side on a bearing of {study['best_orientation'].item():.0f}°. With "
+        f"{turbine_name(study['best_turbine'].item())} it reaches a capacity factor of {best:.1%}, against {worst:.1%} "
+        "on the worst shape sampled.",
         f"In cross-validation, Kriging errs by {study['kriging_cv_rmse'].item():.4f} in capacity factor and the "
         f"quadratic by {study['quadratic_cv_rmse'].item():.4f}.",
     ]
@@ -109,7 +124,7 @@ def land_shape_section(name: str, folder: Folder) -> Section:
         {
             "Aspect ratio": (study["aspect_ratio"], ".2f"),
             "Bearing (°)": (study["orientation"], ".1f"),
-            "Turbine": (study["turbine"], ""),
+            "Turbine": (turbine_names(study["turbine"]), ""),
             "Capacity factor": (study["capacity_factor"], ".4f"),
         },
     )

@@ -6,7 +6,8 @@ import numpy as np
 import xarray as xr
 
 from windmatch.config.farms import Farm
-from windmatch.report.page.parts import Table, table
+from windmatch.report.page.parts import LEADING_ROWS, Table, table
+from windmatch.report.wording import KWH_PER_MWH, turbine_names
 
 _MOST_ROWS = 500
 
@@ -20,7 +21,7 @@ def each_turbine(farm: xr.Dataset) -> Table:
     columns = {
         "Number": (np.arange(shown.sizes["position"]) + 1, ".0f"),
         **({"Name": (shown["turbine_id"], "")} if "turbine_id" in shown else {}),
-        "Turbine": (shown["turbine"], ""),
+        "Turbine": (turbine_names(shown["turbine"]), ""),
         "East (m)": (shown["x"], ",.0f"),
         "North (m)": (shown["y"], ",.0f"),
         **{name.capitalize(): (shown[name], ".5f") for name in ("latitude", "longitude") if name in shown},
@@ -35,11 +36,11 @@ def each_turbine(farm: xr.Dataset) -> Table:
 
 def _farms(farm: xr.Dataset, prefix: str) -> dict[str, tuple[Any, str]]:
     columns = {
-        "Turbine": (farm[f"{prefix}_turbine"], ""),
+        "Turbine": ([" + ".join(turbine_names(mix.split(" + "))) for mix in farm[f"{prefix}_turbine"].values], ""),
         "Count": (farm[f"{prefix}_count"], ".0f"),
         "Capacity (MW)": (farm[f"{prefix}_capacity"] / 1000, ",.1f"),
         "Net energy (MWh a year)": (farm[f"{prefix}_aep"], ",.0f"),
-        "COE (USD/kWh)": (farm[f"{prefix}_coe"], ".4f"),
+        "USD/MWh": (KWH_PER_MWH * farm[f"{prefix}_coe"], ".1f"),
     }
     return columns | ({"Profit (USD a year)": (farm[f"{prefix}_profit"], ",.0f")} if "profit" in farm else {})
 
@@ -51,6 +52,14 @@ def candidates(farm: xr.Dataset) -> Table:
     against = {f"{name} against the chosen": ((merit - merit[0]) / max(abs(merit[0]), 1e-300), "+.1%")}
     return table(
         "The chosen turbine and its runners-up, most after a shorter search", _farms(farm, "candidate") | against
+    )
+
+
+def leading_candidates(farm: xr.Dataset) -> Table:
+    shown = _farms(farm.isel(candidate=slice(LEADING_ROWS)), "candidate")
+    return table(
+        "The chosen turbine, then its runners-up",
+        {name: column for name, column in shown.items() if name != "Capacity (MW)"},
     )
 
 

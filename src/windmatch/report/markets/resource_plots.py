@@ -31,6 +31,12 @@ def north_up(field: Floats, dataset: xr.Dataset) -> tuple[Floats, float]:
     return field[:: step if height < 0 else -step, ::step], abs(height / width) / squeeze if width else 1.0
 
 
+def land_window(suitability: xr.Dataset) -> dict[str, slice]:
+    """Without the empty margins of a picture."""
+    rows, columns = (np.flatnonzero(suitability["is_land"].values.any(axis=other)) for other in (1, 0))
+    return {"y": slice(rows[0], rows[-1] + 1), "x": slice(columns[0], columns[-1] + 1)}
+
+
 def plot_resource(resource: xr.Dataset) -> Figure:
     """The original beside what was read from it, above the histogram and its fitted normal."""
     if "speed" not in resource:
@@ -96,7 +102,7 @@ def plot_pems(pems: xr.Dataset) -> Figure:
     figure, (left, right) = style.new_figure(1.3 + 0.25 * top.sizes["turbine"], 1, 2, sharey=True)
     rows = np.arange(top.sizes["turbine"])
     left.barh(rows, top[name], color=style.BLUE)
-    left.set(xlabel=label, yticks=rows, yticklabels=[style.shorten(turbine) for turbine in top["turbine"].values])
+    left.set(xlabel=label, yticks=rows, yticklabels=[style.turbine_label(turbine) for turbine in top["turbine"].values])
     right.barh(rows, top["best_share"], color=style.ORANGE)
     right.set(xlabel="Share of market where cheapest")
     return figure

@@ -7,7 +7,9 @@ import xarray as xr
 
 from windmatch.config.markets import Market
 from windmatch.metadata import caveats_of
-from windmatch.report.page.parts import Folder, Group, Section, joined, span, table
+from windmatch.report.markets.answers import map_answers
+from windmatch.report.page.parts import LEADING_ROWS, Folder, Group, Picture, Section, Table, joined, span, table
+from windmatch.report.wording import turbine_name, turbine_names, usd_per_mwh
 from windmatch.studies.turbines.sizes import specific_power
 
 _PEMS = (
@@ -49,7 +51,7 @@ def market_section(name: str, folder: Folder) -> Section:
     choice = table(
         "Turbines that are short-listed or win a class anywhere, or might",
         {
-            "Turbine": (ranked["turbine"], ""),
+            "Turbine": (turbine_names(ranked["turbine"]), ""),
             "Rating (kW)": (ranked["rated_power"], ",.0f"),
             "W/m²": (specific_power(ranked), ".0f"),
             "Cheapest on": (ranked["best_share"], ".1%"),
@@ -62,9 +64,7 @@ def market_section(name: str, folder: Folder) -> Section:
             "PES": (ranked["pes"], ".2f"),
         },
     )
-    lead = folder.picture(
-        "best_turbine", f"Market {name}: the best turbine in every cell. Others come close: see the short list."
-    )
+    lead = _map(name, folder, pems)
     where = [
         lead,
         folder.picture("suitability", "The best turbine's cost of energy and capacity factor."),
@@ -79,20 +79,51 @@ def market_section(name: str, folder: Folder) -> Section:
         wind_group,
     ]
     findings = [*_market_findings(ranked, supply, pems), wind]
-    return replace(folder.section(f"Market: {name}", findings, pems, groups), lead=lead)
+    return replace(folder.section(f"Market: {name}", findings, pems, groups), lead=lead, lead_table=_short_list(ranked))
+
+
+def _map(name: str, folder: Folder, pems: xr.Dataset) -> Picture | None:
+    if not folder.has("best_turbine.png"):
+        return None
+    summary = Folder(folder.path.parents[1] / "regimes", folder.made).open("summary.nc")
+    grids = folder.open("suitability.nc"), folder.open("resource.nc", ["speed"])
+    caption = f"Market {name}: the best turbine in every cell."
+    caption += " Stray cells of the picture are smoothed here, not in the data." * bool(
+        Market.model_validate_json(pems.attrs["settings"]).legend
+    )
+    return folder.picture("best_turbine", caption, map_answers(name, *grids, summary, pems["height_factor"].item()))
+
+
+def _short_list(ranked: xr.Dataset) -> Table:
+    shown = ranked.isel(turbine=slice(LEADING_ROWS))
+    columns = {
+        "Turbine": (turbine_names(shown["turbine"]), ""),
+        "MW": (shown["rated_power"] / 1000, ".1f"),
+        "Cheapest on": (shown["best_share"], ".0%"),
+        "Short-listed on": (shown["short_list_share"], ".0%"),
+    }
+    return table("The short list, by share of the market", columns)
 
 
 def _market_findings(ranked: xr.Dataset, supply: xr.Dataset, pems: xr.Dataset) -> list[str]:
-    names, share, chance = (ranked[name].values for name in ("turbine", "best_share", "chance_best"))
+    names, share, chance = turbine_names(ranked["turbine"]), ranked["best_share"].values, ranked["chance_best"].values
     others = [f"{name} on {part:.0%}" for name, part in zip(names[1:3], share[1:3], strict=True) if part >= 0.005]
-    then = f", then {joined(others)}" if others else ""
-    answer = f"{names[0]} gives the cheapest energy on {share[0]:.0%} of this market{then}."
-    if "max_coe" in pems:
-        answer = (
-            f"Energy costs at most {pems['max_coe'].item():g} USD/kWh on {pems['land_in_market'].item():.0%} of the "
-            f"land, which is the market. {answer}"
+    answer = f"{names[0]} gives the cheapest energy on {share[0]:.0%} of this market."
+    findings = [f"Next come {joined(others)}."] if others else []
+    if supply.sizes["step"]:
+        tenth, half = (supply.isel(step=int(np.searchsorted(supply["supply_share"].values, at))) for at in (0.1, 0.5))
+        cost, least = (usd_per_mwh(step["supply_coe"].item()) for step in (half, tenth))
+        answer += f" Half of it gives energy at {cost} or less, and the best tenth at {least}."
+        before = "" if Market.model_validate_json(pems.attrs["settings"]).potential_gw else " before exclusions"
+        findings += [f"The cheaper half holds {half['supply'].item():,.4g} GW{before}."] * bool(
+            np.isfinite(half["supply"])
         )
-    usual = ranked.isel(turbine=ranked["short_list_share"].values >= 0.5).sortby("short_list_share", ascending=False)
+    if "max_coe" in pems:
+        answer += (
+            f" The market is the {pems['land_in_market'].item():.0%} of the land where energy costs at most "
+            f"{usd_per_mwh(pems['max_coe'].item())}."
+        )
+    usual = ranked.isel(turbine=ranked["short_list_share"].values >= 0.5)
     if usual.sizes["turbine"] > 1:
         ratings, loadings = usual["rated_power"].values / 1000, specific_power(usual).values
         answer += (
@@ -101,20 +132,17 @@ def _market_findings(ranked: xr.Dataset, supply: xr.Dataset, pems: xr.Dataset) -
         )
     findings = [
         answer,
+        *findings,
         f"When costs and wind are varied, the chance that {names[0]} is cheapest at a random place is {chance[0]:.0%}. "
         f"The winner is in a near tie on {ranked['near_tie_share'].item():.0%} of the market.",
     ]
-    if supply.sizes["step"]:
-        half = supply.isel(step=int(np.searchsorted(supply["supply_share"].values, 0.5)))
-        before = "" if Market.model_validate_json(pems.attrs["settings"]).potential_gw else " before exclusions"
-        capacity = f", {half['supply'].item():,.4g} GW{before}," if np.isfinite(half["supply"]) else ""
-        findings.append(
-            f"Half of the market{capacity} gives energy at {half['supply_coe'].item():.4f} USD/kWh or less."
-        )
     top = ranked.isel(turbine=int(ranked["market_share"].values.argmax()))
     amount = (
         f"{top['pems'].item():,.4g} GW"
         if np.isfinite(top["pems"])
         else f"{top['market_share'].item():.1%} of the total"
     )
-    return [*findings, f"{top['turbine'].item()} has the greatest PEMS, {amount}, as the best of its power class."]
+    return [
+        *findings,
+        f"{turbine_name(top['turbine'].item())} has the greatest PEMS, {amount}, as the best of its power class.",
+    ]

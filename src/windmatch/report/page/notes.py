@@ -15,12 +15,18 @@ class Note(NamedTuple):
 
 
 class Notes:
-    """Of the groups that a warning affects, its home is the first whose subject it is, or else the first of all."""
+    """Of the groups that a warning affects, its home is the first whose subject it is, or else the first of all.
 
-    def __init__(self, sections: Sequence[Section]) -> None:
+    The `examples` are folded away, so they are home only to warnings of their own.
+    """
+
+    def __init__(self, sections: Sequence[Section], examples: Sequence[Section]) -> None:
         affected = [(caveat, group) for section in sections for group in section.groups for caveat in group.caveats]
+        folded = {id(group) for section in examples for group in section.groups}
         homes: dict[str, Group] = {}
-        for caveat, group in sorted(affected, key=lambda pair: pair[0].subject not in pair[1].subjects):
+        for caveat, group in sorted(
+            affected, key=lambda pair: (id(pair[1]) in folded, pair[0].subject not in pair[1].subjects)
+        ):
             homes.setdefault(caveat.text, group)
         in_order = {caveat.text: caveat.kind for caveat, group in affected if homes[caveat.text] is group}
         self.by_text = {

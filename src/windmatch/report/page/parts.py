@@ -2,20 +2,26 @@
 
 import math
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
+import numpy as np
 import xarray as xr
 
 from windmatch.caveat import Caveat, Subject
 from windmatch.metadata import caveats_of, is_synthetic
 from windmatch.store import open_result
 
+LEADING_ROWS = 6
+
 
 class Picture(NamedTuple):
+    """`answers` are for a reader who points at it."""
+
     path: Path
     caption: str
+    answers: Mapping[str, Any] | None = None
 
 
 class Cell(NamedTuple):
@@ -53,7 +59,9 @@ class Section:
     synthetic: bool = False
     # What the page may open on.
     lead: Picture | None = None
-    anchor: str = field(default="", init=False)
+    lead_table: Table | None = None
+    is_answer: bool = False
+    anchor: str = ""
 
 
 class Folder:
@@ -68,8 +76,8 @@ class Folder:
     def open(self, name: str, variables: Iterable[str] | None = None) -> xr.Dataset:
         return open_result(self.path / name, variables)
 
-    def picture(self, stem: str, caption: str) -> Picture | None:
-        return Picture(self.path / f"{stem}.png", caption) if self.has(f"{stem}.png") else None
+    def picture(self, stem: str, caption: str, answers: Mapping[str, Any] | None = None) -> Picture | None:
+        return Picture(self.path / f"{stem}.png", caption, answers) if self.has(f"{stem}.png") else None
 
     def section(self, title: str, findings: list[str], result: xr.Dataset, groups: list[Group]) -> Section:
         files = sorted(path for path in self.made if path.parent == self.path and path.suffix != ".png")
@@ -86,6 +94,12 @@ def _cell(value: Any, form: str) -> Cell:
     if not form:
         return Cell(str(value), None)
     return Cell(format(float(value), form), float(value)) if math.isfinite(value) else Cell("–", -math.inf)
+
+
+def rounded(values: Any, decimals: int) -> list[float | None]:
+    """For JSON, which has no NaN."""
+    numbers = np.asarray(values, float).ravel().tolist()
+    return [round(number, decimals or None) + 0 if math.isfinite(number) else None for number in numbers]
 
 
 def apart_from_cost(result: xr.Dataset) -> list[Caveat]:

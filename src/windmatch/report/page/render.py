@@ -1,13 +1,13 @@
 """From the results that a run made to index.html."""
 
-import base64
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from urllib.parse import quote
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
-from PIL import Image
 
 from windmatch import __version__
 from windmatch.report.farms.sections import farm_section, land_shape_section
@@ -15,6 +15,7 @@ from windmatch.report.markets.regimes.section import regimes_section
 from windmatch.report.markets.section import market_section
 from windmatch.report.page.notes import Notes
 from windmatch.report.page.parts import Folder, Picture, Section
+from windmatch.report.page.pictures import Embedded, embed
 from windmatch.report.shear.section import shear_section
 from windmatch.report.sites.section import site_section
 from windmatch.report.turbines.sections import catalogue_section, cost_surface_section
@@ -28,14 +29,13 @@ _NAMED = {
 }
 _SINGLE = {"regimes": regimes_section, "cost": cost_surface_section, "turbines": catalogue_section}
 # Answers first, then what they rest on.
-_ORDER = ("markets", "regimes", "farms", "land_shapes", "shear", "sites", "cost", "turbines")
+_ANSWERS = ("markets", "regimes", "farms", "land_shapes", "shear")
+_ORDER = (*_ANSWERS, "sites", "cost", "turbines")
+_MOST_PRINTED, _MOST_BYTES = 10, 9_800_000
 
 
-def render_report(results: Path, files: Iterable[str | Path], assumptions: str) -> str:
-    """The page for results/report/, with a section for every entry among `files`."""
-    sections = _sections(results, set(map(Path, files)))
-    for number, section in enumerate(sections, start=1):
-        section.anchor = f"section-{number}"
+def render_report(results: Path, sections: Sequence[Section], assumptions: str) -> str:
+    """The page for results/report/."""
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         autoescape=True,
@@ -45,30 +45,51 @@ def render_report(results: Path, files: Iterable[str | Path], assumptions: str) 
     )
     environment.tests["picture"] = lambda item: isinstance(item, Picture)
     environment.filters["link"] = lambda path: quote(Path(os.path.relpath(path, results / "report")).as_posix())
-    environment.filters["embedded"] = lambda path: (
-        "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
+    main = main_sections(sections)
+    examples = [section for section in sections if section.synthetic and not main[0].synthetic]
+    lead = next((section for section in main if section.lead or section.lead_table), next(iter(main), None))
+    page = partial(
+        environment.get_template("index.html.jinja").render,
+        sections=[section for section in sections if not any(section is example for example in examples)],
+        examples=examples,
+        lead=lead,
+        others=[section for section in main if section is not lead],
+        assumptions=assumptions,
+        notes=Notes(sections, examples),
+        version=__version__,
     )
-    environment.filters["pixels"] = _pixels
-    lead = next((section for section in sections if section.lead and not section.synthetic), None)
-    return environment.get_template("index.html.jinja").render(
-        sections=sections, lead=lead, assumptions=assumptions, notes=Notes(sections), version=__version__
-    )
+    items = (item for section in sections for group in section.groups for item in group.items)
+    paths = {item.path for item in items if isinstance(item, Picture)}
+    text = page(pictures=dict.fromkeys(paths, Embedded("", 0, 0, {"box": []})))
+    return page(pictures=embed(paths, _MOST_BYTES - len(text.encode())))
 
 
-def _pixels(path: Path) -> tuple[int, int]:
-    with Image.open(path) as image:
-        return image.size
+def findings_text(sections: Sequence[Section]) -> str:
+    """For a terminal, so without any sign that it would act on."""
+    shown = main_sections(sections)
+    lines = [f"{one.title}{' (synthetic)' * one.synthetic}. {one.findings[0]}" for one in shown[:_MOST_PRINTED]]
+    lines += [f"The report has {len(shown) - len(lines)} more findings."] * (len(shown) > len(lines))
+    return "".join("".join(sign if sign.isprintable() else " " for sign in line) + "\n" for line in lines)
 
 
-def _sections(results: Path, made: set[Path]) -> list[Section]:
+def main_sections(sections: Sequence[Section]) -> list[Section]:
+    """Real answers. Failing those, whatever there is."""
+    answers = [section for section in sections if section.is_answer]
+    return [section for section in answers if not section.synthetic] or answers or list(sections)
+
+
+def gather_sections(results: Path, files: Iterable[str | Path]) -> list[Section]:
+    """One for every entry among the files: real ones first."""
+    made = set(map(Path, files))
     places = {path.relative_to(results).parts[:2] for path in made}
     sections = []
     for topic in _ORDER:
         names = sorted(name for folder, name in places if folder == topic)
         if topic in _NAMED:
-            # Real places come before synthetic ones.
-            found = (_NAMED[topic](name, Folder(results / topic / name, made)) for name in names)
-            sections += sorted(found, key=lambda section: section.synthetic)
-        elif names:
-            sections.append(_SINGLE[topic](Folder(results / topic, made)))
-    return sections
+            found = [_NAMED[topic](name, Folder(results / topic / name, made)) for name in names]
+        else:
+            found = [_SINGLE[topic](Folder(results / topic, made))] if names else []
+        sections += [replace(section, is_answer=topic in _ANSWERS) for section in found]
+    sections.sort(key=lambda section: section.synthetic)
+    return [replace(section, anchor=f"section-{number}") for number, section in enumerate(sections, start=1)]

@@ -11,7 +11,7 @@ import numpy as np
 import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
-from matplotlib.colors import CenteredNorm, LogNorm
+from matplotlib.colors import CenteredNorm, LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from windmatch.physics.shear.statistics import HIGH_SHEAR
@@ -138,18 +138,27 @@ def plot_seasons(result: xr.Dataset) -> Figure:
 
 
 def plot_alpha_map(statistics: xr.Dataset) -> Figure:
-    figure, panels = _panels(statistics, 2.6, sharex=True, sharey=True)
-    first = statistics["alpha_mean"].isel(rotor=0)
+    """Each map keeps the grid's shape within reason, and the ratios share one scale."""
+    alpha = statistics["alpha_mean"].isel(rotor=slice(_MOST_PANELS))
+    first = alpha.isel(rotor=0)
+    tallness, has_first = float(np.clip(first.shape[0] / first.shape[1], 0.55, 1.3)), bool(first.notnull().any())
+    figure, panels = _panels(statistics, 0.6 + 3.1 * tallness, sharex=True, sharey=True)
+    ratios = (alpha / first).values[1:]
+    furthest = np.abs(ratios[np.isfinite(ratios)] - 1)
+    relative = {"cmap": "RdBu_r", "norm": CenteredNorm(1, np.quantile(furthest, 0.99) + 1e-3 if furthest.size else 1)}
+    absolute, keys = {"norm": Normalize() if has_first else Normalize(alpha.min().item(), alpha.max().item())}, {}
     for axes, rotor in panels:
-        is_first = rotor["rotor"] == first["rotor"]
-        if is_first or first.isnull().all():
-            image, label = axes.imshow(rotor["alpha_mean"], origin="lower"), _ALPHA
-        else:
-            image = axes.imshow(rotor["alpha_mean"] / first, origin="lower", cmap="RdBu_r", norm=CenteredNorm(1))
-            label = "Over the first rotor's"
-        figure.colorbar(image, label=label, shrink=0.85)
+        is_ratio = has_first and rotor["rotor"] != first["rotor"]
+        values, scale = (rotor["alpha_mean"] / first, relative) if is_ratio else (rotor["alpha_mean"], absolute)
+        label = "Over the first rotor's" if is_ratio else _ALPHA
+        keys[label] = axes.imshow(values, origin="lower", aspect="auto", **scale)
+        axes.set_box_aspect(tallness)
+        axes.locator_params(integer=True, nbins=5)
         if np.ptp(statistics["terrain"].values) > 10 and min(first.shape) > 1:
             axes.contour(statistics["terrain"], 3, colors="white", linewidths=0.5)
+    maps = list(figure.axes)
+    for (label, image), side in zip(keys.items(), ("top", "bottom"), strict=False):
+        figure.colorbar(image, ax=maps, label=label, location=side, shrink=0.5, aspect=30, pad=0.02)
     figure.supxlabel("Column i, west to east; white lines show the terrain", fontsize="medium")
     figure.supylabel("Row j, south to north", fontsize="medium")
     return figure

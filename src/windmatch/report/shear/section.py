@@ -1,5 +1,7 @@
 """The report's section on a shear entry."""
 
+from dataclasses import replace
+
 import numpy as np
 import xarray as xr
 
@@ -64,7 +66,8 @@ def shear_section(name: str, folder: Folder) -> Section:
         for heading, shown in captions.items()
     ]
     findings = [*_shear_findings(mean), f"The profiles run from {statistics.attrs['period']}."]
-    return folder.section(f"Shear: {name}", findings, statistics, groups)
+    section = folder.section(f"Shear: {name}", findings, statistics, groups)
+    return replace(section, lead=folder.picture("power", captions["Power"]["power"]))
 
 
 def _point_table(points: xr.Dataset) -> Table:

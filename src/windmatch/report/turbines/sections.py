@@ -5,6 +5,7 @@ import numpy as np
 from windmatch.config.cost import Cost
 from windmatch.metadata import caveats_of
 from windmatch.report.page.parts import Folder, Group, Section, table
+from windmatch.report.wording import turbine_names
 from windmatch.studies.turbines.cost_surface import KINDS
 
 _SHOWN = "model rated_power diameter hub_height capital_cost drivetrain thrust_estimated cost_extrapolated"
@@ -19,7 +20,8 @@ def catalogue_section(folder: Folder) -> Section:
         f"rated from {rating.min().item():,.0f} to {rating.max().item():,.0f} kW."
     )
     columns = {
-        "Turbine": (turbines["turbine"], ""),
+        "Turbine": (turbine_names(turbines["turbine"]), ""),
+        "In a config": (turbines["turbine"], ""),
         "Rating (kW)": (rating, ",.0f"),
         "Diameter (m)": (turbines["diameter"], ".1f"),
         "Hub (m)": (turbines["hub_height"], ".1f"),

@@ -32,7 +32,7 @@ def plot_short_list(summary: xr.Dataset, _: xr.Dataset) -> Figure:
     regime, row = np.nonzero(excess[:, shown] == 0)
     axes.plot(speed[regime], row, "o", color="white", markeredgecolor="black", markersize=4)
     axes.set_yticks(
-        np.arange(shown.size), [style.shorten(name, 24) for name in ordered["candidate"].values[shown]], fontsize=8.5
+        np.arange(shown.size), [style.turbine_label(name) for name in ordered["candidate"].values[shown]], fontsize=8.5
     )
     axes.set(xlabel=style.SPEED_80_M, title=f"Within {100 * within:g}% of the cheapest (dots)")
     axes.invert_yaxis()

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 from windmatch.physics.wind import rayleigh_density
 from windmatch.report import style
+from windmatch.report.wording import KWH_PER_MWH
 
 
 def rating_colours(summary: xr.Dataset) -> ScalarMappable:
@@ -37,7 +38,7 @@ def plot_best_class(summary: xr.Dataset, _: xr.Dataset) -> Figure:
             ordered["mean_speed"][wins],
             rating[wins],
             style.MARKERS[number % 8],
-            label=f" {style.shorten(name)}",
+            label=f" {style.turbine_label(name)}",
         )
     axes.set(xlabel=style.SPEED_80_M, ylabel="Rated power of the\ncheapest farm (kW)")
     figure.legend(loc="outside right center")
@@ -50,7 +51,13 @@ def plot_by_speed(summary: xr.Dataset, _: xr.Dataset) -> Figure:
     labels = {"coe": style.COE, "capacity_factor": "Capacity factor", "annual_cost": style.ANNUAL_COST}
     for axes, (name, label) in zip(panels, labels.items(), strict=True):
         axes.set_prop_cycle(color=scale.to_rgba(ordered["power_class"].values))
-        axes.plot(ordered["mean_speed"], ordered[name], ".-", linewidth=0.9, markersize=3)
+        axes.plot(
+            ordered["mean_speed"],
+            ordered[name] * (KWH_PER_MWH if name == "coe" else 1),
+            ".-",
+            linewidth=0.9,
+            markersize=3,
+        )
         axes.set_ylabel(label)
     panels[-1].set_xlabel(style.SPEED_80_M)
     figure.colorbar(scale, ax=panels, label=style.RATING, shrink=0.5)
@@ -63,8 +70,9 @@ def plot_fits(summary: xr.Dataset, _: xr.Dataset) -> Figure:
     figure, (left, right) = style.new_figure(3.8, 1, 2, width_ratios=[3, 2])
     speed = np.linspace(means.min(), means.max(), 50)[:, None]
     left.set_prop_cycle(color=colours)
-    left.plot(means, summary["coe"], ".", markersize=3)
-    left.plot(speed, summary["coe_coefficient"].values * speed ** summary["coe_exponent"].values, linewidth=0.7)
+    left.plot(means, KWH_PER_MWH * summary["coe"], ".", markersize=3)
+    fitted = summary["coe_coefficient"].values * speed ** summary["coe_exponent"].values
+    left.plot(speed, KWH_PER_MWH * fitted, linewidth=0.7)
     left.set(xlabel=style.SPEED_80_M, ylabel=style.COE, yscale="log")
     left.yaxis.set(major_locator=ticker.LogLocator(subs=(1, 2, 5)), minor_formatter=ticker.NullFormatter())
     left.yaxis.set_major_formatter("{x:g}")

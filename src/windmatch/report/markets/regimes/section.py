@@ -1,5 +1,6 @@
 """The report's section on the regimes that all markets share."""
 
+from dataclasses import replace
 from itertools import groupby
 
 import numpy as np
@@ -7,6 +8,7 @@ import xarray as xr
 
 from windmatch.metadata import caveats_of
 from windmatch.report.page.parts import Folder, Group, Section, Table, joined, span, table
+from windmatch.report.wording import KWH_PER_MWH, turbine_names, usd_per_mwh
 from windmatch.studies.markets.regimes.short_list import short_list_rows
 
 _TYPICAL_SPEEDS_MS = (6, 7.5, 9)
@@ -23,15 +25,15 @@ def regimes_section(folder: Folder) -> Section:
         "The cheapest farm in each regime",
         {
             "Mean wind (m/s)": (best["mean_speed"], ".2f"),
-            "Turbine": (best["turbine"], ""),
+            "Turbine": (turbine_names(best["turbine"]), ""),
             "Rating (kW)": (best["best_rated_power"], ",.0f"),
             "W/m²": (best["best_specific_power"], ".0f"),
             "Hub (m)": (best["best_hub_height"], ".0f"),
-            "COE (USD/kWh)": (best["coe"], ".4f"),
+            "COE (USD/MWh)": (KWH_PER_MWH * best["coe"], ".1f"),
             "Capacity factor": (best["capacity_factor"], ".3f"),
             "Wake loss": (best["wake_loss"], ".1%"),
             "Chance of being cheapest": (chance, ".0%"),
-            "Runner-up": (ranking["runner_up"], ""),
+            "Runner-up": (turbine_names(ranking["runner_up"]), ""),
             "Lead": (ranking["lead"], ".1%"),
             "Near tie": (np.where(ranking["is_near_tie"], "yes", "no"), ""),
             "Short-listed": (summary["is_short_listed"].sum("candidate"), ".0f"),
@@ -41,10 +43,10 @@ def regimes_section(folder: Folder) -> Section:
         "COE = c1 · s^c2 for each power class",
         {
             "Class (kW)": (summary["power_class"], ",.0f"),
-            "c1 (USD/kWh)": (summary["coe_coefficient"], ".3f"),
+            "c1 (USD/MWh)": (KWH_PER_MWH * summary["coe_coefficient"], ".0f"),
             "c2": (summary["coe_exponent"], ".3f"),
             "R²": (summary["coe_r2"], ".3f"),
-            "RMS (USD/kWh)": (summary["coe_rms"], ".4f"),
+            "RMS (USD/MWh)": (KWH_PER_MWH * summary["coe_rms"], ".1f"),
         },
     )
     plots, caveats = Folder(folder.path / "plots", folder.made), caveats_of(summary)
@@ -91,16 +93,16 @@ def regimes_section(folder: Folder) -> Section:
         designs = folder.open("designs.nc").drop_vars("screened_coe").sortby("mean_speed")
         findings.insert(2, _design_finding(designs))
         groups.insert(1, Group("Designs on paper", caveats_of(designs), [shown["designs"], _design_table(designs)]))
-    return folder.section("Turbines by wind regime", findings, summary, groups)
+    return replace(folder.section("Turbines by wind regime", findings, summary, groups), lead=shown["short_list"])
 
 
 def _short_list_table(summary: xr.Dataset) -> Table:
     rows = short_list_rows(summary)
     columns = {
         "Mean wind (m/s)": (rows["mean_speed"], ".2f"),
-        "Turbine": (rows["turbine"], ""),
+        "Turbine": (turbine_names(rows["turbine"]), ""),
         **_sizes(rows),
-        "COE (USD/kWh)": (rows["coe"], ".4f"),
+        "COE (USD/MWh)": (KWH_PER_MWH * rows["coe"], ".1f"),
         "Above the cheapest": (rows["excess"], ".1%"),
         "Capacity factor": (rows["capacity_factor"], ".3f"),
     }
@@ -116,8 +118,8 @@ def _design_table(designs: xr.Dataset) -> Table:
     columns = {
         "Mean wind (m/s)": (designs["mean_speed"], ".2f"),
         **_sizes(designs),
-        "COE (USD/kWh)": (designs["coe"], ".4f"),
-        "Best real turbine": (designs["best_turbine"], ""),
+        "COE (USD/MWh)": (KWH_PER_MWH * designs["coe"], ".1f"),
+        "Best real turbine": (turbine_names(designs["best_turbine"]), ""),
         "Dearer by": (designs["gap"], ".1%"),
         "Edge of the grid": (designs["edge"], ""),
     }
@@ -140,13 +142,15 @@ def _winning_size(best: xr.Dataset) -> str:
     )
     return (
         f"At {speed:.1f} m/s, {rating / 1000:.2g} MW with {loading:.0f} W/m² on a {hub:.0f} m hub wins, "
-        f"for {coe:.4f} USD/kWh."
+        f"for {usd_per_mwh(coe)}."
     )
 
 
 def _regime_findings(summary: xr.Dataset, best: xr.Dataset, ranking: xr.Dataset) -> list[str]:
     spans = []
-    for name, rows in groupby(zip(best["turbine"].values, best["mean_speed"].values, strict=True), lambda row: row[0]):
+    for name, rows in groupby(
+        zip(turbine_names(best["turbine"]), best["mean_speed"].values, strict=True), lambda row: row[0]
+    ):
         speeds = [speed for _, speed in rows]
         spans.append(
             f"{name} " + (f"from {speeds[0]:.1f} to {speeds[-1]:.1f}" if len(speeds) > 1 else f"at {speeds[0]:.1f}")
@@ -159,7 +163,7 @@ def _regime_findings(summary: xr.Dataset, best: xr.Dataset, ranking: xr.Dataset)
         f"{100 * summary['short_list'].item():g}% of the cheapest.",
         f"By mean wind at 80 m, the cheapest turbine is {joined(spans)} m/s.",
         f"The winner is in a near tie at {joined(tied)} m/s." if tied else "No regime's winner is in a near tie.",
-        f"The least cost of energy runs from {best['coe'].max().item():.4f} to {best['coe'].min().item():.4f} USD/kWh.",
+        f"The least cost of energy runs from {span(KWH_PER_MWH * best['coe'].values, '.1f')} USD/MWh.",
         f"The best trade-offs have rotors {summary['tradeoff_ratio_min'].min().item():.2f} to "
         f"{summary['tradeoff_ratio_max'].max().item():.2f} times as wide as their hubs are high.",
     ]

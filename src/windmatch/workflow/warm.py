@@ -1,0 +1,138 @@
+"""Local jobs forked from one process that has already imported their libraries.
+
+Importing takes two or three seconds, and most jobs then work for less than one. Each job is still a process of its
+own. `python -m windmatch.workflow.warm FD` is that first process, and ends when the socket FD is closed.
+"""
+
+import ast
+import atexit
+import gc
+import json
+import os
+import runpy
+import signal
+import socket
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Callable, Mapping
+from contextlib import AbstractContextManager, suppress
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS")
+# What a library imports only when it is first used.
+_IMPLIED = {
+    "xarray": ["netCDF4", "xarray.backends.netCDF4_"],
+    "matplotlib.figure": ["matplotlib.backends.backend_agg", "PIL.PngImagePlugin"],
+}
+
+
+def is_possible() -> bool:
+    """Elsewhere, forking is missing or unsafe."""
+    return sys.platform == "linux" and not os.environ.get("WINDMATCH_COLD_JOBS")
+
+
+class WarmJobs:
+    def __init__(self) -> None:
+        self._requests: socket.socket | None = None
+        self._lock = threading.Lock()
+
+    def run(
+        self, script: str, environment: Mapping[str, str], watched: Callable[[int], AbstractContextManager[object]]
+    ) -> int | None:
+        """The script's exit status, or None if it could not be started. `watched` gets its process's id."""
+        ours, theirs = socket.socketpair()
+        with ours, ours.makefile() as answers:
+            try:
+                with theirs, self._lock:
+                    self._requests = self._requests or _start()
+                    request = json.dumps([script, str(Path.cwd()), dict(environment)]).encode()
+                    socket.send_fds(self._requests, [request], [theirs.fileno()])
+                process = int(answers.readline())
+            except (OSError, ValueError):
+                return None
+            with watched(process):
+                ours.sendall(b"go")
+                return int(answers.readline() or -signal.SIGKILL)
+
+
+def _start() -> socket.socket:
+    ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
+    with theirs:
+        command, one_thread = [sys.executable, "-P", "-m", __name__], dict.fromkeys(_THREAD_LIMITS, "1")
+        server = subprocess.Popen(
+            [*command, str(theirs.fileno())], pass_fds=[theirs.fileno()], env=os.environ | one_thread
+        )
+    atexit.register(server.wait)
+    atexit.register(ours.close)
+    return ours
+
+
+def _serve(requests: socket.socket) -> None:
+    # Ctrl-C is for the jobs. A collection in a job would copy every page that it shares with this process.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.disable()
+    while True:
+        request, descriptors, *_ = socket.recv_fds(requests, 1 << 16, 1)
+        _reap(os.WNOHANG if request else 0)
+        if not request:
+            os._exit(0)
+        script, folder, environment = json.loads(request)
+        with socket.socket(fileno=descriptors[0]) as answers:
+            # The job will meet the same fault, and report it.
+            with suppress(Exception):
+                _import_for(Path(folder, script))
+            gc.freeze()
+            if os.fork() == 0:
+                requests.close()
+                _work(script, folder, environment, answers)
+
+
+def _reap(options: int) -> None:
+    with suppress(ChildProcessError):
+        while os.waitpid(-1, options)[0]:
+            pass
+
+
+def _import_for(script: Path) -> None:
+    for node in ast.parse(script.read_bytes()).body:
+        if isinstance(node, ast.ImportFrom) and node.module:
+            import_module(node.module)
+    for module, implied in _IMPLIED.items():
+        for name in implied if module in sys.modules else []:
+            import_module(name)
+    if "xarray" in sys.modules:
+        sys.modules["xarray"].backends.list_engines()
+    if "windmatch.compiled.kernels" in sys.modules:
+        sys.modules["windmatch.compiled.kernels"].warm_up()
+
+
+def _work(script: str, folder: str, environment: Mapping[str, str], answers: socket.socket) -> NoReturn:
+    status = 1
+    try:
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+        gc.enable()
+        os.chdir(folder)
+        os.environ.update(environment)
+        answers.sendall(b"%d\n" % os.getpid())
+        answers.recv(2)
+        runpy.run_path(script, run_name="__main__")
+        status = 0
+    except SystemExit as end:
+        status = int(bool(end.code))
+    except BaseException:
+        traceback.print_exc()
+    finally:
+        with suppress(OSError):
+            sys.stdout.flush()
+            sys.stderr.flush()
+        with suppress(OSError):
+            answers.sendall(b"%d\n" % status)
+        os._exit(status)
+
+
+if __name__ == "__main__":
+    _serve(socket.socket(fileno=int(sys.argv[1])))
