@@ -22,5 +22,5 @@ def finished(tmp_path_factory):
     call(commands / "windmatch", "init", folder)
     study = Study(folder, write_small_study(folder), commands / "python")
     study.package = next(root.glob("env/lib/*/site-packages/windmatch"))
-    study.run()
+    study.printed = study.run()
     return study

@@ -58,6 +58,15 @@ def write_catalogue(folder):
     return write(folder, "turbines.csv", CATALOGUE)
 
 
+def write_site_and_reference(site, reference, names=("speed (m/s)", "direction")):
+    """Three months that follow a year, with some noise. `names` are the reference's columns."""
+    rng, time = np.random.default_rng(0), pd.date_range("2020-01-01", periods=8784, freq="h", name="time")
+    speed, direction = 7 * rng.weibull(2, time.size), rng.normal(250, 50, time.size) % 360
+    pd.DataFrame(dict(zip(names, (speed, direction), strict=True)), time).round(2).to_csv(reference)
+    own = {"speed (m/s)": 1.15 * speed * rng.normal(1, 0.1, time.size), "direction": direction}
+    pd.DataFrame(own, time)[:2200].round(2).to_csv(site)
+
+
 def simple_turbines(diameters=(80,), heights=(80,), ct=0.75):
     """Types with constant thrust whose power is ½ρAU³ times 0.4 up to 12 m/s."""
     speed = np.linspace(0, 25, 2501)

@@ -1,15 +1,18 @@
 """The manual's examples, run on synthetic files of the names that they use."""
 
-import json
 import re
 from collections import Counter
 
 import mypy.api
 import numpy as np
+import pandas as pd
+import pyogrio.raw
 import pytest
 import rasterio
+import shapely
+import xarray as xr
 import yaml
-from support import PROJECT, Study, write, write_catalogue
+from support import PROJECT, Study, shared, write, write_catalogue, write_site_and_reference
 
 import windmatch
 from windmatch.locations import PACKAGE
@@ -23,6 +26,16 @@ def examples(language):
     return [code for page in PAGES for code in re.findall(rf"(?s)```{language}\n(.*?)```", page.read_text("utf-8"))]
 
 
+def write_land(folder):
+    land, road = shapely.box(500_000, 4e6, 502_500, 4_001_600), shapely.LineString([(499e3, 4e6), (503e3, 4_001e3)])
+    for name, shape in (("land.shp", land), ("roads.shp", road)):
+        pyogrio.raw.write(
+            folder / name, shapely.to_wkb([shape]), [], [], geometry_type=shape.geom_type, crs="EPSG:32614"
+        )
+    write(folder, "houses.csv", "easting,northing\n499700,4000100\n501200,4001900\n")
+    write(folder, "others.csv", "easting,northing,turbine\n499000,4000100,V150-4.5@120\n")
+
+
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder, rng = tmp_path_factory.mktemp("synthetic"), np.random.default_rng(0)
@@ -30,14 +43,20 @@ def folder(tmp_path_factory):
     hours = [(1 + number // 24, number % 24, values) for number, values in enumerate(wind)]
     rows = "".join(f"2020-01-{day:02} {hour:02}:00,{values}\n" for day, hour, values in hours)
     write(folder, "mast.csv", "time,speed (m/s),direction\n" + rows)
-    rows = "".join(f"{day:02}/01/2020 {hour:02}:00,{values},1\n" for day, hour, values in hours)
-    write(folder, "logger.csv", "Timestamp,Spd80mN,Dir78mS,Spd80mS\n" + rows)
+    reference = folder / "merra2_50m_hourly.csv.gz"
+    write_site_and_reference(folder / "mast_raw.csv.gz", reference, ("speed_ne", "direction_ne"))
     write(folder, "layout.csv", "x_m,y_m\n0,0\n500,0\n")
-    ring = [[-93.52, 42.99], [-93.5, 42.99], [-93.5, 43.01], [-93.52, 43.01], [-93.52, 42.99]]
-    write(folder, "land.geojson", json.dumps({"type": "Polygon", "coordinates": [ring]}))
+    write_land(folder)
     grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.005, 0, -93.55, 0, -0.005, 43.05), "dtype": "float32"}
-    with rasterio.open(folder / "mean_wind.tif", "w", width=20, height=20, count=1, **grid) as raster:
-        raster.write(rng.uniform(5, 9, (1, 20, 20)))
+    for name in ("mean_wind.tif", "wtk_texas_80m.tif"):
+        with rasterio.open(folder / name, "w", width=20, height=20, count=1, **grid) as raster:
+            raster.write(rng.uniform(5, 9, (1, 20, 20)))
+    time, height = pd.date_range("2017-01-01", periods=48, freq="h"), np.array([10.0, 80, 200])
+    speed = np.outer(rng.uniform(5, 9, time.size), (height / 80) ** 0.2)
+    xr.Dataset(
+        {"speed": (("time", "z"), speed, {"units": "m s-1", "standard_name": "wind_speed"})},
+        {"time": time, "z": ("z", height, {"units": "m", "standard_name": "height"})},
+    ).to_netcdf(folder / "cesar_tower_meteo_1.nc")
     draw_map().save(folder / "wind_map.jpg")
     (folder / "wrf").mkdir()
     draw_wrfout(folder / "wrf" / "wrfout_d02_2008-01-10_00:00:00", "2008-01-10", 24, (28, 4, 5))
@@ -67,6 +86,27 @@ def test_configs(folder, monkeypatch):
     study = Study(folder, config)
     study.run(*(f"results/{file}" for file in wanted))
     assert [file for file, name in wanted.items() if not study.result(file)[name].sum() > 0] == []
+
+
+@pytest.mark.slow
+def test_the_guides_real_mast_reaches_a_p90(tmp_path):
+    """The long-term mean is brightwind's. The energies are our own earlier output, which the guide quotes."""
+    (text,) = [text for text in examples("yaml") if "long_term" in text]
+    assert text.count("\n") < 20
+    for name in ("mast_raw.csv.gz", "merra2_50m_hourly.csv.gz"):
+        (tmp_path / name).symlink_to(shared(f"data/long_term/{name}"))
+    write_land(tmp_path)
+    config = yaml.safe_load(text)
+    config["farms"]["mine"] |= {"turbines": ["SG-4.5-145@107.5"], "optimiser": {"effort": 0.01}}
+    (study := Study(tmp_path, config)).run("results/farms/mine/assessment.nc")
+    assert 7.57 <= study.result("sites/mast/climate.nc").mean_speed <= 7.63
+    energies = study.result("farms/mine/assessment.nc").exceedance.sel(probability=[0.5, 0.9], years=10)
+    assert list(energies / 1000) == pytest.approx([94, 85], abs=0.6)
+
+
+def test_the_guides_sites_are_valid():
+    sites = re.findall(r"\| `(\{.+\})` \|", (PROJECT / "docs/guide.md").read_text("utf-8"))
+    assert len([windmatch.Site(**yaml.safe_load(site)) for site in sites]) == 6
 
 
 @pytest.mark.parametrize("code", examples("python"), ids=lambda code: re.search(r"result = wm\.(\w+)", code)[1])

@@ -17,10 +17,14 @@ RESULTS = {
     "coe_coefficient coe_exponent coe_r2 candidate_coe candidate_excess is_short_listed best_turbine "
     "best_rated_power best_specific_power best_hub_height",
     "regimes/designs.nc": "design rated_power diameter hub_height specific_power coe gap edge",
-    "sites/station/records.nc": "speed direction",
+    "sites/station/records.nc": "speed direction raw_speed raw_direction flag",
     "sites/station/climate.nc": "probability mean_speed air_density",
-    "farms/farm/farm.nc": "x y turbine turbine_aep aep gross_aep capacity_factor coe efficiency longitude latitude",
-    "farms/farm/assessment.nc": "energy p50 p90",
+    "farms/farm/farm.nc": "x y turbine turbine_aep aep gross_aep capacity_factor coe efficiency longitude latitude "
+    "turbine_gross_aep effective_turbulence candidate_count candidate_aep candidate_coe",
+    "farms/worth/farm.nc": "profit noise noise_cost neighbour_loss cost_to_neighbours sweep_aep sweep_coe sweep_profit",
+    "farms/farm/assessment.nc": "energy p50 p90 uncertainty exceedance probability years",
+    "sites/logger/long_term.nc": "speed direction overlap r2 clock_offset turn chosen_method speed_error energy_error",
+    "sites/logger/climate.nc": "measured_mean_speed long_term_r2",
     "land_shapes/shape/surface.nc": "aspect_ratio orientation capacity_factor "
     "best_aspect_ratio best_orientation best_capacity_factor",
     "shear/run/points.nc": "height speed direction",

@@ -82,6 +82,19 @@ def test_one_more_regime_reruns_that_regime_and_the_summaries(finished):
     assert entries(jobs) == {"regimes", ODD, "markets/domain", "report"}
 
 
+def test_reference_reruns_the_correction_but_not_the_sites_records(finished):
+    jobs = planned_with(finished, lambda config: config["sites"]["reference"].update(start="2020-01-05"))
+    assert {"sites/logger/long_term", "sites/logger/climate", "farms/worth/farm"} <= jobs
+    assert "sites/logger/records" not in jobs
+    assert entries(jobs) == {"sites/reference", "sites/logger", "farms/worth", "report"}
+
+
+def test_receivers_and_neighbours_are_watched(finished):
+    for file in ("houses.csv", "others.csv"):
+        with edited(finished.folder / file, lambda text: text.replace("00,0", "10,0")):
+            assert entries(finished.planned()) == {"farms/worth", "report"}
+
+
 def test_rotor_reruns_that_shear_entry_only(finished):
     jobs = planned_with(finished, lambda config: config["shear"]["mast"]["rotors"]["r"].update(diameter_m=90))
     assert jobs == {f"shear/mast/{job}" for job in ("at_points", "statistics", "tables", "plot")} | {"report"}

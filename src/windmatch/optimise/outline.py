@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import shapely
+from scipy import ndimage
 
 from windmatch.arrays import Floats, Ints
 from windmatch.compiled.kernels import helper, inlined
@@ -25,8 +26,9 @@ _RADIUS, _WEST, _SOUTH, _SIDE, _COLUMNS, _ROWS, _FIRST_CELL = range(7)
 class Outline(NamedTuple):
     """`frames[type]` holds a circle's radius, or else a grid of square cells over the land.
 
-    A row of `cells` holds the start and end of its `edges`, rows of (x0, y0, x1, y1), and 1 if its anchor is on the
-    land. The rest is the first type's. `spots` are random points on it and along its edge, to which turbines can jump.
+    A row of `cells` holds the start and end of its `edges`, rows of (x0, y0, x1, y1); 1 if its anchor is on the
+    land; and the row and column of the nearest cell that has edges. The rest is the first type's. `spots` are random
+    points on it and along its edge, to which turbines can jump.
     """
 
     frames: Floats
@@ -55,7 +57,7 @@ def outline_of(lands: Land | Sequence[Land], rng: np.random.Generator) -> Outlin
         if id(land) not in parts:
             indexed = _indexed(land)
             parts[id(land)] = np.append(indexed.frame, sum(map(len, cells)))
-            cells.append(indexed.cells + sum(map(len, edges)) * np.array([1, 1, 0]))
+            cells.append(indexed.cells + sum(map(len, edges)) * np.array([1, 1, 0, 0, 0]))
             edges.append(indexed.edges)
         frames.append(parts[id(land)])
     shape, whole_edges, *_ = _indexed(lands[0])
@@ -91,7 +93,9 @@ def _indexed(land: Land) -> _Indexed:
     inside = shapely.contains_xy(shape, corner[0] + (column + _ANCHOR_X) * side, corner[1] + (row + _ANCHOR_Y) * side)
     starts = np.searchsorted(cell, np.arange(rows * columns + 1))
     frame = np.array([max(land.radius - MARGIN_M, 0.0), *corner, side, columns, rows])
-    return _Indexed(shape, whole, frame, np.column_stack([starts[:-1], starts[1:], inside]), edges[edge])
+    is_bare = (np.diff(starts) == 0).reshape(rows, columns)
+    nearest = ndimage.distance_transform_edt(is_bare, return_distances=False, return_indices=True).reshape(2, -1)
+    return _Indexed(shape, whole, frame, np.column_stack([starts[:-1], starts[1:], inside, *nearest]), edges[edge])
 
 
 def onto_land(land: Land, x: Floats, y: Floats) -> tuple[Floats, Floats]:
@@ -121,7 +125,7 @@ def _points_along(edges: Floats, rng: np.random.Generator) -> Floats:
 
 @helper
 def nearest_on_land(outline: Outline, kind: int | np.int64, x: float, y: float) -> tuple[float, float]:
-    """The point itself if it is on this type's land, else the nearest point that is."""
+    """The point itself if it is on this type's land, else a point on its edge: the nearest, to within a cell."""
     frames, cells, edges = outline.frames, outline.cells, outline.edges
     radius = frames[kind, _RADIUS]
     if radius > 0:
@@ -131,8 +135,8 @@ def nearest_on_land(outline: Outline, kind: int | np.int64, x: float, y: float) 
     columns, rows, first = int(frames[kind, _COLUMNS]), int(frames[kind, _ROWS]), int(frames[kind, _FIRST_CELL])
     east, north = (x - west) / side, (y - south) / side
     column, row = int(min(max(east, 0.0), columns - 1.0)), int(min(max(north, 0.0), rows - 1.0))
+    cell = first + row * columns + column
     if 0 <= east < columns and 0 <= north < rows:
-        cell = first + row * columns + column
         anchor_x, anchor_y = west + (column + _ANCHOR_X) * side, south + (row + _ANCHOR_Y) * side
         inside = cells[cell, 2]
         for e in range(cells[cell, 0], cells[cell, 1]):
@@ -140,19 +144,16 @@ def nearest_on_land(outline: Outline, kind: int | np.int64, x: float, y: float) 
         if inside:
             return x, y
     least, best_x, best_y = np.inf, x, y
-    # Rings of cells round the point's own, until none further out can hold a nearer edge.
-    for ring in range(max(columns, rows)):
-        for j in range(max(row - ring, 0), min(row + ring + 1, rows)):
-            for i in range(column - ring, column + ring + 1, 1 if abs(j - row) == ring else 2 * ring):
-                if 0 <= i < columns:
-                    for e in range(cells[first + j * columns + i, 0], cells[first + j * columns + i, 1]):
-                        x0, y0, dx, dy = edges[e, 0], edges[e, 1], edges[e, 2] - edges[e, 0], edges[e, 3] - edges[e, 1]
-                        along = min(max(((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy + 1e-300), 0.0), 1.0)
-                        squared = (x0 + along * dx - x) ** 2 + (y0 + along * dy - y) ** 2
-                        if squared < least:
-                            least, best_x, best_y = squared, x0 + along * dx, y0 + along * dy
-        if least <= (ring * side) ** 2:
-            break
+    row, column = cells[cell, 3], cells[cell, 4]
+    for j in range(max(row - 1, 0), min(row + 2, rows)):
+        # Cells side by side have their edges side by side.
+        left, right = first + j * columns + max(column - 1, 0), first + j * columns + min(column + 1, columns - 1)
+        for e in range(cells[left, 0], cells[right, 1]):
+            x0, y0, dx, dy = edges[e, 0], edges[e, 1], edges[e, 2] - edges[e, 0], edges[e, 3] - edges[e, 1]
+            along = min(max(((x - x0) * dx + (y - y0) * dy) / (dx * dx + dy * dy + 1e-300), 0.0), 1.0)
+            squared = (x0 + along * dx - x) ** 2 + (y0 + along * dy - y) ** 2
+            if squared < least:
+                least, best_x, best_y = squared, x0 + along * dx, y0 + along * dy
     return best_x, best_y
 
 

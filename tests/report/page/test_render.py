@@ -8,18 +8,33 @@ import subprocess
 from urllib.parse import unquote
 
 import pytest
+import yaml
 from small_study import ODD_MARKET, ODD_TURBINE
 
+from windmatch import load_config, site_climate
 from windmatch.metadata import warnings_of
+from windmatch.report.page.pictures import embed
 
 # Run inside the page once it has loaded, at the width of its frame.
 PROBE = """<script>addEventListener("load", () => {
   const table = document.querySelector("table[aria-label='Every turbine']");
-  const column = () => [...table.tBodies[0].rows].map((row) => row.cells[2].textContent);
-  const sorted = [1, 2].map(() => (table.tHead.rows[0].cells[2].querySelector("button").click(), column()));
+  const column = () => [...table.tBodies[0].rows].map((row) => row.cells[3].textContent);
+  const sorted = [1, 2].map(() => (table.tHead.rows[0].cells[3].querySelector("button").click(), column()));
+  const answers = {};
+  for (const picture of document.querySelectorAll(".asks")) {
+    const image = picture.querySelector("img"), answer = picture.querySelector(".answer"), seen = new Set();
+    const box = image.getBoundingClientRect();
+    for (let n = 0; n < 900; n++) {
+      const [clientX, clientY] = [box.x + box.width * (n % 30) / 30, box.y + box.height * Math.floor(n / 30) / 30];
+      image.dispatchEvent(new PointerEvent("pointermove", { clientX, clientY }));
+      if (!answer.hidden) seen.add([...answer.children].map((line) => line.textContent).join("\\n"));
+    }
+    answers[image.alt.split(":")[0]] = [...seen];
+  }
   parent.postMessage(JSON.stringify({
-    sorted, title: document.title, overflow: document.documentElement.scrollWidth - innerWidth, width: innerWidth,
-    broken: [...document.images].filter((image) => !image.naturalWidth).length, images: document.images.length,
+    sorted, answers, title: document.title, overflow: document.documentElement.scrollWidth - innerWidth,
+    width: innerWidth, images: document.images.length, firstImage: document.images[0].getBoundingClientRect().y,
+    broken: [...document.images].filter((image) => !image.naturalWidth).length,
     injected: document.querySelectorAll("b, img[onerror]").length,
     headings: [...document.querySelectorAll("h2")].map((heading) => heading.textContent),
   }), "*");
@@ -33,31 +48,70 @@ def page(finished):
     return (finished.folder / "results/report/index.html").read_text()
 
 
-@pytest.mark.parametrize("width", [360, 1280])
-def test_page_in_chromium(page, tmp_path, width):
+@pytest.fixture(scope="module", params=[360, 1280])
+def seen(request, page, tmp_path_factory):
     browser = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
     if not browser:
         pytest.skip("needs Chromium on the PATH")
-    (tmp_path / "page.html").write_text(page.replace("</body>", PROBE + "</body>"))
-    (tmp_path / "frame.html").write_text(FRAME % width)
+    folder = tmp_path_factory.mktemp("page")
+    opened = page.replace('<details id="examples">', '<details id="examples" open>')
+    (folder / "page.html").write_text(opened.replace("</body>", PROBE + "</body>"))
+    (frame := folder / "frame.html").write_text(FRAME % request.param)
     quiet = "--disable-gpu --disable-quic --no-first-run --disable-background-networking"
     quiet += " --disable-component-update --disable-sync"
-    options = [*quiet.split(), *["--no-sandbox"] * (os.geteuid() == 0), f"--user-data-dir={tmp_path / 'profile'}"]
-    command = [
-        browser,
-        "--headless",
-        *options,
-        "--virtual-time-budget=20000",
-        "--dump-dom",
-        (tmp_path / "frame.html").as_uri(),
-    ]
+    options = [*quiet.split(), *["--no-sandbox"] * (os.geteuid() == 0), f"--user-data-dir={folder / 'profile'}"]
+    command = [browser, "--headless", *options, "--virtual-time-budget=20000", "--dump-dom", frame.as_uri()]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    seen = json.loads(html.unescape(re.search(r'<pre id="seen">(.*?)</pre>', dom)[1]))
-    assert (seen["width"], seen["title"], seen["broken"], seen["injected"]) == (width, "windmatch report", 0, 0)
+    found = json.loads(html.unescape(re.search(r'<pre id="seen">(.*?)</pre>', dom)[1]))
+    assert found["width"] == request.param
+    return found
+
+
+def test_page_in_chromium(seen):
+    assert (seen["title"], seen["broken"], seen["injected"]) == ("windmatch report", 0, 0)
     assert seen["overflow"] <= 0
     assert seen["images"] > 40
+    assert seen["firstImage"] < 300
     assert seen["sorted"] == [["82.0", "82.0", "110.0", "130.0"], ["130.0", "110.0", "82.0", "82.0"]]
-    assert seen["headings"][:2] == ["Findings", f"Market: {ODD_MARKET} synthetic"]
+    assert {"Contents", f"Market: {ODD_MARKET} synthetic"} <= set(seen["headings"])
+
+
+def test_pointing_at_each_turbine_gives_its_own_numbers(seen, finished):
+    farm, answers = finished.result("farms/farm/farm.nc"), sorted(seen["answers"]["Farm farm"])
+    assert len(answers) == farm.sizes["position"]
+    for place, answer in enumerate(answers):
+        own = farm.isel(position=place)
+        assert f"{own.turbine_aep.item():,.0f} MWh" in answer
+        assert f"Wake loss {1 - own.turbine_aep.item() / own.turbine_gross_aep.item():.1%}" in answer
+        assert f"turbulence {own.effective_turbulence.item():.3f}" in answer
+        assert f"lat {round(own.latitude.item(), 5)}," in answer
+
+
+def test_pointing_at_the_map_gives_a_config_for_a_site_with_that_wind(seen, finished, monkeypatch):
+    monkeypatch.chdir(finished.folder)
+    resource, answers = finished.result("markets/domain/resource.nc"), seen["answers"]["Market domain"]
+    assert len(answers) == resource.speed.size
+    for answer in answers:
+        config = {key: finished.config[key] for key in ("markets", "shear")}
+        config = load_config(overrides=config | yaml.safe_load(answer[answer.index("sites:") :]))
+        wind = site_climate(config.sites["here"], resource=resource).mean_speed.item()
+        assert float(answer.split()[0]) == pytest.approx(wind, abs=0.011)
+        assert "USD/MWh" in answer
+
+
+def test_page_keeps_within_its_size_by_shrinking_pictures(page, finished):
+    assert len(page.encode()) < 10_000_000
+    paths = list((finished.folder / "results/farms/farm").glob("*.png"))
+    whole, shrunk = (sum(len(one.source) for one in embed(paths, most).values()) for most in (1e9, 60_000))
+    assert shrunk <= 60_000 < whole
+
+
+def test_real_answers_come_first_and_synthetic_ones_are_folded_away(page):
+    """Only the regimes rest on no synthetic input."""
+    before, folded = page.split('<details id="examples">')
+    assert "Turbines by wind regime" in before
+    assert "Farm: farm" in folded
+    assert "Farm: farm" not in before
 
 
 def test_page_needs_no_network_and_its_links_lead_to_files(page, finished):
@@ -68,7 +122,7 @@ def test_page_needs_no_network_and_its_links_lead_to_files(page, finished):
 
 
 def test_findings_come_from_the_results(page, finished):
-    findings = html.unescape(page[: page.index('id="section-1"')])
+    findings = html.unescape(page)
     farm, pems = finished.result("farms/farm/farm.nc"), finished.result("markets/domain/pems.nc")
     assert f"{farm.aep.item():,.0f} MWh" in findings
     assert (

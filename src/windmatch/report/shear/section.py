@@ -84,17 +84,22 @@ def _point_table(points: xr.Dataset) -> Table:
     return table("At each point", columns)
 
 
+def _described(rotor: xr.Dataset) -> str:
+    return f"{rotor['rotor'].item()} ({rotor['diameter'].item():.0f} m on a {rotor['hub_height'].item():.0f} m hub)"
+
+
 def _shear_findings(mean: xr.Dataset) -> list[str]:
     known = mean.dropna("rotor", subset=["reu_mean"])
     if not known.sizes["rotor"]:
         return ["Every rotor reaches past the data, so there is nothing to compare."]
     first, largest = known.isel(rotor=0), known.isel(rotor=int(known["diameter"].values.argmax()))
     names = first["rotor"].item(), largest["rotor"].item()
-    findings = [f"{names[0]} sees a rotor-equivalent wind of {first['reu_mean'].item():.2f} m/s."]
+    findings = [f"The rotor {_described(first)} sees a rotor-equivalent wind of {first['reu_mean'].item():.2f} m/s."]
     if names[0] != names[1] and np.isfinite(ratio := largest["power_ratio"].item()):
         area = (largest["diameter"] / first["diameter"]).item() ** 2
         findings[0] = (
-            f"{names[1]} has {ratio:.2f} times the power in the flow of {names[0]}, from {area:.2f} times the area."
+            f"The rotor {_described(largest)} has {ratio:.2f} times the power in the flow of {_described(first)}, "
+            f"from {area:.2f} times the area."
         )
     shares = zip(known["rotor"].values, known["high_shear_fraction"].values, strict=True)
     if high := [

@@ -1,0 +1,53 @@
+"""What a run prints, and how its jobs start."""
+
+import os
+import pty
+import re
+import subprocess
+import termios
+from contextlib import nullcontext, suppress
+
+import pytest
+from support import Study, write
+
+from windmatch.workflow import warm
+
+MARKET = {"markets": {"mine": {"normal": {"mean_ms": 6, "std_ms": 1}, "height_m": 80}}}
+
+
+def test_a_run_prints_a_few_plain_lines_and_its_log_keeps_the_rest(finished):
+    assert len(finished.printed.splitlines()) < 100
+    assert not {"\r", "\x1b"} & set(finished.printed)
+    assert len(re.findall(r"(?m)^ *\d+% .+ left$", finished.printed)) >= 5
+    assert "Turbines by wind regime. At " in finished.printed
+    assert f"The report is {finished.folder / 'results/report/index.html'}" in finished.printed
+    assert "rule farm:" not in finished.printed
+    assert "rule farm:" in min((finished.folder / ".snakemake/log").iterdir()).read_text()
+
+
+def test_a_terminal_gets_a_bar_and_then_the_findings(tmp_path):
+    study, (ours, theirs), shown = Study(tmp_path, MARKET), pty.openpty(), b""
+    termios.tcsetwinsize(theirs, (24, 100))
+    with subprocess.Popen(study.command(), cwd=tmp_path, env=study.env, stdout=theirs, stderr=theirs) as process:
+        os.close(theirs)
+        with suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+            while more := terminal.read(4096):
+                shown += more
+    assert process.returncode == 0
+    assert re.search(r"(?s)\r *\d+% \|.{20}\| html report.*left.*Market: mine.*The report is", shown.decode())
+
+
+@pytest.mark.skipif(not warm.is_possible(), reason="jobs are forked on Linux only")
+def test_forked_jobs_share_no_state_and_report_how_they_ended(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    jobs = warm.WarmJobs()
+
+    def status(code, **environment):
+        return jobs.run(str(write(tmp_path, "job.py", f"import os\n{code}")), environment, nullcontext)
+
+    assert status("os.mark = 1; assert os.environ['OWN'] == 'yes'; open('made', 'w').close()", OWN="yes") == 0
+    assert (tmp_path / "made").exists()
+    assert status("assert not hasattr(os, 'mark') and 'OWN' not in os.environ") == 0
+    assert status("raise SystemExit(3)") == status("from no_such_module import name") == 1
+    assert status("os.kill(os.getpid(), 9)") == -9
+    assert status("pass") == 0
