@@ -1,3 +1,8 @@
+import os
+
+# Before numpy loads. Workers with a pool of threads each would only wait for one another.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import pytest
 from installing import call, install_wheel
 from small_study import write_small_study

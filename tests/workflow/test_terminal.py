@@ -30,7 +30,7 @@ def test_a_terminal_gets_a_bar_and_then_the_findings(tmp_path):
     termios.tcsetwinsize(theirs, (24, 100))
     with subprocess.Popen(study.command(), cwd=tmp_path, env=study.env, stdout=theirs, stderr=theirs) as process:
         os.close(theirs)
-        with suppress(OSError), open(ours, "rb", buffering=0) as terminal:
+        with suppress(OSError), os.fdopen(ours, "rb", buffering=0) as terminal:
             while more := terminal.read(4096):
                 shown += more
     assert process.returncode == 0

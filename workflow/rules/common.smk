@@ -36,6 +36,11 @@ def by_effort(rule, minutes):
     return lambda wildcards: 5 + minutes * plan.job(rule, wildcards).work
 
 
+def farm_threads(wildcards):
+    """Small farms are many, and share the cores better as jobs."""
+    return 4 if plan.job("farm", wildcards).work >= 1 else 1
+
+
 def figures(folder, stems):
     return [f"{folder}/{stem}.png" for stem in stems.split()]
 

@@ -4,11 +4,6 @@
 FARM = "results/farms/{name}/farm.nc"
 
 
-def farm_threads(wildcards):
-    """Small farms are many, and share the cores better as jobs."""
-    return 4 if plan.job("farm", wildcards).work >= 1 else 1
-
-
 rule farm:
     """Evaluate or optimise a farm."""
     input:

@@ -151,7 +151,14 @@ def test_short_cuts_of_a_large_farm_stay_near_the_exact_sum(name):
     quick, exact = (fitted_model(name, exact=exact).power(farm).sum(axis=0) for exact in (False, True))
     assert not np.array_equal(quick, exact)
     assert quick.sum() == pytest.approx(exact.sum(), rel=5e-4)
-    np.testing.assert_allclose(quick, exact, rtol=2e-3)
+    np.testing.assert_allclose(quick, exact, rtol=1e-3)
+
+
+@pytest.mark.parametrize("distance", [8_900, 9_100, 12_000, 30_000])
+def test_a_lone_far_wake_takes_what_the_exact_one_does(distance):
+    pair, model = layout([0, 0], [0, distance]), fitted_model("gaussian")
+    quick, exact = (model.gross_power(pair).sum() - replace(model, exact=e).power(pair).sum() for e in (False, True))
+    assert quick == pytest.approx(exact, rel=0.1)
 
 
 @pytest.mark.parametrize("name", MODELS)

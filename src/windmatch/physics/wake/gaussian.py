@@ -18,6 +18,7 @@ _INTENSITY, _FACTOR, _LEVERAGE = range(3)
 
 # Beyond this many diameters a wake has one shape at all speeds. docs/methods.md gives the error.
 FAR_DIAMETERS, _SMALL_ROTOR_M = 100.0, 70.0
+NEVER_FAR_M = FAR_DIAMETERS * _SMALL_ROTOR_M
 # The offset in σ, at a rotor's edge, beyond which a wake is dropped: 3e-4 of its peak.
 REACH = 4.0
 # The near-wake width grows without bound as Ct nears 1, where momentum theory no longer holds.

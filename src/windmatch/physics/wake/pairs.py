@@ -70,11 +70,13 @@ def set_cone(pairs: Pairs, rank: int, reach: float, spread: float) -> None:
 
 
 @inlined
-def find_pairs(pairs: Pairs, first: int, most_targets: int) -> int:
+def find_pairs(pairs: Pairs, first: int, most_targets: int, longest_m: float) -> int:
     """List the cones that meet each target's rotor, from the rank `first` on. Returns the rank at which it stopped."""
     along, places, cones, geometry = pairs.along, pairs.places, pairs.cones, pairs.geometry
     found, one, target = np.uint64(0), np.uint64(1), first
     while target < min(first + most_targets, along.size) and np.int64(found) + target + LANES <= pairs.source.size:
+        if along[target] - along[first] > longest_m:
+            break
         pairs.start[target] = found
         radius, height, aside = places[target, DIAMETER] / 2, places[target, HEIGHT], places[target, ACROSS]
         for word in range(0, target, _WORD):

@@ -39,6 +39,7 @@ class Places(NamedTuple):
 
 FLAT = Places(np.empty(0, np.int64), np.empty(0), np.empty((0, 0)), np.empty((0, 0, 0), np.float32))
 # A Gaussian wake's reach is known only once its turbine is solved. So its pairs are listed for a few targets at a time.
+# None of those may be far from another, since a far wake's shape is fixed when its pair is listed.
 _GAUSSIAN_TARGETS = 8
 
 
@@ -143,7 +144,8 @@ def mean_power(setting: Setting, x: Floats, y: Floats, kind: Ints, work: Work) -
         listed = 0
         for rank in range(x.size):
             if rank == listed:
-                listed = find_pairs(pairs, rank, _GAUSSIAN_TARGETS if model == GAUSSIAN else x.size)
+                most, longest_m = (_GAUSSIAN_TARGETS, gaussian.NEVER_FAR_M) if model == GAUSSIAN else (x.size, 1e30)
+                listed = find_pairs(pairs, rank, most, longest_m)
                 if model in (PARK, UWFLO):
                     models.measure_top_hats(pairs.geometry, pairs.start[listed])
                 elif model == GAUSSIAN:

@@ -40,7 +40,7 @@ def layout_kml(name: str, farm: xr.Dataset) -> str:
         data = ET.SubElement(mark, "ExtendedData")
         for key, value in row.items():
             ET.SubElement(ET.SubElement(data, "Data", name=key), "value").text = (
-                f"{value:.10g}" if isinstance(value, float) else value
+                f"{value:.10g}" if isinstance(value, float) else str(value)
             )
         ET.SubElement(ET.SubElement(mark, "Point"), "coordinates").text = place
     ET.indent(root)
