@@ -73,6 +73,9 @@ rule long_term:
         nc="results/sites/{name}/long_term.nc",
     log:
         "results/logs/sites/{name}/long_term.log",
+    # It lies between two rules that every Slurm profile groups, even one that is older than it.
+    group:
+        "sites"
     resources:
         **needs(1000, 10),
     script:
