@@ -7,6 +7,7 @@ from support import write
 
 from windmatch import limits
 from windmatch.errors import InputError
+from windmatch.readers.geography.point_table import read_point_table
 from windmatch.readers.table import read_table
 
 COLUMNS = ["speed_ms", "power_kw"]
@@ -94,3 +95,8 @@ def test_rows_of_units_and_totals_are_not_data(tmp_path):
 def test_names_survive_a_stray_byte_and_other_ways_of_typing_them(tmp_path):
     (path := tmp_path / "t.csv").write_bytes("name,x,note\nMu\u0308hle\u00a0A,1,".encode() + b"\xb0\n")
     assert read_table(path, ["name", "x"]).text("name") == ["Mühle A"]
+
+
+@pytest.mark.parametrize("row", ["-101.501;35.301", "-101,501;35,301"])
+def test_degrees_with_three_decimals_are_not_thousands(tmp_path, row):
+    assert read_point_table(write(tmp_path, "l.csv", f"lon;lat\n{row}\n")).degrees.tolist() == [[-101.501, 35.301]]

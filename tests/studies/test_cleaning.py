@@ -84,6 +84,15 @@ def test_mostly_dead_sensor_is_refused_with_a_cure_that_works(tmp_path):
     assert read(tmp_path, table, end="2021-01-10").speed.count() == 240
 
 
+def test_exclude_in_a_spreadsheets_day_numbers_is_that_of_its_times(tmp_path):
+    numbers, times = (
+        read(tmp_path, synthetic(), exclude=write(tmp_path, "x.csv", f"start,stop\n{period}\n")).speed.isnull()
+        for period in ("44198.25,44199", "2021-01-02 06:00,2021-01-03 00:00")
+    )
+    assert times.any()
+    assert numbers.equals(times)
+
+
 def test_exclude_takes_whole_days_and_refuses_unknown_sensors(tmp_path):
     periods = write(tmp_path, "x.csv", "start,stop,sensor\n2021-01-02,2021-01-03,speed\n2021-03-01 12:00,,\n")
     records = read(tmp_path, synthetic(), exclude=periods)

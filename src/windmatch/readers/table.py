@@ -98,12 +98,12 @@ class Table:
             return [""] * len(self)
         return [cell if cell.isascii() else _plain(cell) for cell in self.cells(column).tolist()]
 
-    def numbers(self, column: str | int, optional: bool = False) -> Floats:
+    def numbers(self, column: str | int, optional: bool = False, decimal: str | None = None) -> Floats:
         """A column of numbers. If `optional`, the column or any of its values may be missing, as NaN."""
         if optional and isinstance(column, str) and self.find(column) is None:
             return np.full(len(self), np.nan)
         cells = self.columns[self.position(column)]
-        values, unreadable = parse_numbers(cells, self.decimal)
+        values, unreadable = parse_numbers(cells, decimal or self.decimal)
         if (wrong := np.flatnonzero(unreadable if optional else np.isnan(values))).size:
             cell = cell_at(cells, int(wrong[0]))
             problem = f"is '{cell}', which is not a number" if cell else "is empty"

@@ -53,8 +53,10 @@ def read_point_table(path: str | Path) -> PointTable:
 
 
 def _degrees(table: Table, columns: list[int], optional: bool) -> Floats | None:
+    # Degrees never reach a thousand, so any mark in them is the decimal one.
+    decimal = "," if any("," in cell for at in columns for cell in table.cells(at)) else "."
     try:
-        lon, lat = (table.numbers(at) for at in columns)
+        lon, lat = (table.numbers(at, decimal=decimal) for at in columns)
     except InputError:
         if optional:
             return None

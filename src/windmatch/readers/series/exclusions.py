@@ -47,7 +47,10 @@ def read_periods(keys: SeriesKeys) -> list[Period]:
 
         times[given] = parse_stamps(cells[given], fail, keys.date_order, None)[0]
     start, stop = times.reshape(2, -1)
-    stop = stop + np.array([bool(cell) and ":" not in cell for cell in cells[len(table) :]]) * np.timedelta64(1, "D")
+    is_day = np.array([bool(cell) and ":" not in cell for cell in cells])
+    # Spreadsheets' day numbers hold times without a colon, and a whole one among them is midnight.
+    if (times == times.astype("datetime64[D]"))[is_day].all():
+        stop = stop + is_day[len(table) :] * np.timedelta64(1, "D")
     return _periods(table, start, stop)
 
 
