@@ -131,7 +131,7 @@ def test_pair_table_follows_the_engine_for_a_mixed_farm():
 @pytest.mark.parametrize("wake", ["park", "gaussian"])
 def test_windows_give_what_the_pair_table_does(wake):
     real = build_catalogue().sel(turbine=["V90/2000@80", "MM92/2050@100", "E-101/3500@99"])
-    model, rng = problem(LANDS["circle"], 8, real, all_round(8), wake=wake).search_model, np.random.default_rng(1)
+    model, rng = problem(LANDS["circle"], turbines=real, wake=wake).search_model, np.random.default_rng(1)
     row, column = np.divmod(np.arange(20), 5)
     farm = layout(500 * column + rng.uniform(0, 150, 20), 500 * row + rng.uniform(0, 150, 20), rng.integers(3, size=20))
     windows, free = surrogate.measure(model, 120), model.gross_power(farm).sum()

@@ -16,6 +16,7 @@ from windmatch.compiled.kernels import helper, inlined
 from windmatch.physics.branchless import arccos
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 from windmatch.physics.wake.models import ADDS_LINEARLY
+from windmatch.physics.wake.solver import PROBE
 from windmatch.physics.wind import Air, Wind
 
 ROWS = 80
@@ -119,8 +120,10 @@ def _gain_by_place(model: FarmModel, bounds: Floats) -> tuple[Floats, float]:
 def _deficit(model: FarmModel, kinds: tuple[int, int], direction: Floats, speed: Floats, distance: Floats) -> Floats:
     """By (distance, direction, speed), at a target due south of a source, both in the same free wind."""
     wind = Wind.from_grid(direction, speed, np.zeros((direction.size, speed.size)))
-    pair = FarmModel(model.fleet.of_types(kinds), wind, replace(model.air, profile=Air().profile), model.wake)
-    waked = np.array([pair.speeds(Layout(np.zeros(2), np.array([0, -far]), np.arange(2)))[:, 1] for far in distance])
+    fleet = model.fleet.of_types(kinds)
+    fleet = fleet._replace(growth=np.array([fleet.growth[0], PROBE]))
+    pair, south = FarmModel(fleet, wind, replace(model.air, profile=Air().profile), model.wake), np.append(0, distance)
+    waked = pair.speeds(Layout(0 * south, -south, (south > 0).astype(int)))[:, 1:].transpose(1, 0, 2)
     return np.maximum(1 - waked / np.maximum(speed, 1e-9), 0) * (speed > 0)
 
 

@@ -17,7 +17,7 @@ Table: TypeAlias = pair_table.PairTable | windows.Windows
 
 def measure(model: FarmModel, nearest_m: float, bounds: Floats | None = None) -> Table:
     table = pair_table.measure_pairs(model, nearest_m, bounds)
-    return windows.as_windows(table, model.wind.direction) or table
+    return windows.as_windows(table, model.wind) or table
 
 
 def _by_table(name: str) -> Callable[..., Any]:

@@ -14,9 +14,12 @@ from windmatch.compiled.kernels import helper, inlined
 from windmatch.compiled.lanes import LANES, Lanes, filled, load, padded, store, summed
 from windmatch.optimise.pair_table import COLUMNS_PER_DEGREE, DEFICIT_NODES, ROWS, PairTable, set_gain
 from windmatch.physics.branchless import bearing
+from windmatch.physics.wind import Wind
 
 _PHASE_DEG = 0.125
-_DEGREE, _DEEPEST, _FITS_WITHIN, _USUAL_DEFICIT = 5, 0.55, 0.002, 0.4
+_DEGREE, _DEEPEST, _USUAL_DEFICIT = 5, 0.55, 0.4
+# In a smooth climate, what a polynomial misses is the ripple that a few speeds leave, which is no loss.
+_FITS_WITHIN, _SMOOTH_FITS_WITHIN = 0.002, 0.03
 _TERMS = (_DEGREE + 1) * LANES
 _X, _Y, _ROW, _TURN = range(4)
 
@@ -59,25 +62,26 @@ class Farm(NamedTuple):
     scratch: Floats
 
 
-def polynomials(power: Floats) -> Floats | None:
+def polynomials(power: Floats, tolerance: float) -> Floats | None:
     """By (type, term, direction), from power by (type, direction, node). None unless they fit it closely."""
     deficit = np.arange(int(_DEEPEST * DEFICIT_NODES)) / DEFICIT_NODES
     loss, terms = power[..., : deficit.size] - power[..., :1], deficit[:, None] ** np.arange(1, _DEGREE + 1)
     weight = 1 / (deficit + 0.05)
     fitted = loss * weight @ np.linalg.pinv(terms * weight[:, None]).T
     error = np.abs(fitted @ terms.T - loss)[..., deficit < _USUAL_DEFICIT].max(axis=-1).sum(axis=-1)
-    if (error > _FITS_WITHIN * power[..., 0].sum(axis=-1)).any():
+    if (error > tolerance * power[..., 0].sum(axis=-1)).any():
         return None
     return np.concatenate([power[..., :1], fitted], axis=-1).transpose(0, 2, 1)
 
 
-def as_windows(table: PairTable, direction: Floats) -> Windows | None:
+def as_windows(table: PairTable, wind: Wind) -> Windows | None:
     """None where the directions are uneven, or the power too rough."""
+    direction, tolerance = wind.direction, _FITS_WITHIN if wind.literal else _SMOOTH_FITS_WITHIN
     count, step = direction.size, 360 / direction.size
     if (
         count < 2 * LANES
         or np.abs(np.diff(direction) - step).max() > 1e-6
-        or (power := polynomials(table.power)) is None
+        or (power := polynomials(table.power, tolerance)) is None
     ):
         return None
     phases, lines, start = math.ceil(step / _PHASE_DEG), [], 0

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -83,6 +84,19 @@ class Wind:
         """Fewer conditions for a quick search, each at the centre of the probability that it gathers."""
         if self.literal:
             return self
+        if (direction_step, speed_step) not in self._coarser:
+            self._coarser[direction_step, speed_step] = self._gathered(direction_step, speed_step)
+        return self._coarser[direction_step, speed_step]
+
+    @cached_property
+    def _coarser(self) -> dict[tuple[float, float], "Wind"]:
+        return {}
+
+    @cached_property
+    def has_one_set_of_speeds(self) -> bool:
+        return bool((self.speed == self.speed[0]).all())
+
+    def _gathered(self, direction_step: float, speed_step: float) -> "Wind":
         sector = _group_starts(self.direction / direction_step)
         band = _group_starts(self.speed[0] / speed_step)
 

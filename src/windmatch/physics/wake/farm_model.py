@@ -127,11 +127,13 @@ class FarmModel:
 
     def power_at(self, kind: int, speed: Floats) -> Floats:
         """A type's power in kW."""
-        return np.interp(speed, SPEED_GRID, self.fleet.curves[kind, :, 0])
+        return np.interp(speed, SPEED_GRID, self.whole_fleet.curves[kind, :, 0])
 
     def free_power(self, kind: int) -> Floats:
         """A lone turbine's power in kW by direction, weighted by probability."""
-        return (self.power_at(kind, self.free_speed(kind)) * self.wind.probability).sum(axis=1)
+        speed = self.free_speed(kind)
+        shared = speed[:1] if self.wind.has_one_set_of_speeds else speed
+        return (self.power_at(kind, shared) * self.wind.probability).sum(axis=1)
 
     def power_ceiling(self, kind: int) -> float:
         """Mean power in kW that no turbine of this type can pass, since wakes only ever slow its wind."""
@@ -236,9 +238,6 @@ class FarmModel:
         model, fleet, probability = MODELS[self.wake.model], self.whole_fleet, self.wind.probability
         at_nodes = np.stack([fleet.curves[..., 0], strength(model, fleet.curves[..., 1])], axis=-1)
         curves = np.stack([at_nodes[:, :-1], np.diff(at_nodes, axis=1)], axis=-1).reshape(len(at_nodes), -1, 4)
-        lone = [
-            np.interp(free, SPEED_GRID, own[:, 0]) for free, own in zip(self._free_speeds, fleet.curves, strict=True)
-        ]
         air = np.empty((0, 0, 0), np.float32)
         if model == GAUSSIAN:
             air = ambient(_in_lanes(self.air.intensity(self.wind.speed), "edge"), _in_lanes(self._leverage()))
@@ -249,7 +248,7 @@ class FarmModel:
             steps_per_ms=float(1 / SPEED_GRID[1]),
             radians=np.radians(self.wind.direction, dtype=float),
             free=_in_lanes(self._free_speeds),
-            lone=np.array([(power * probability).sum(axis=1) for power in lone]),
+            lone=np.array([self.free_power(kind) for kind in range(fleet.diameter.size)]),
             probability=_in_lanes(probability),
             air=air,
             far=np.inf if self.exact else FAR_DIAMETERS,
