@@ -19,8 +19,8 @@ _INTENSITY, _FACTOR, _LEVERAGE = range(3)
 # Beyond this many diameters a wake has one shape at all speeds. docs/methods.md gives the error.
 FAR_DIAMETERS, _SMALL_ROTOR_M = 100.0, 70.0
 NEVER_FAR_M = FAR_DIAMETERS * _SMALL_ROTOR_M
-# The offset in σ, at a rotor's edge, beyond which a wake is dropped: 3e-4 of its peak.
-REACH = 4.0
+# The offset in σ, at a rotor's edge, beyond which a wake is dropped: 2e-3 of its peak, and 1e-5 of Horns Rev's energy.
+REACH = 3.5
 # The near-wake width grows without bound as Ct nears 1, where momentum theory no longer holds.
 _HIGHEST_THRUST = 0.899
 _ROOTS = np.linspace(0.35, 0.92)

@@ -9,9 +9,9 @@ import math
 
 import numpy as np
 
-from windmatch.arrays import Floats
+from windmatch.arrays import Floats, Ints
 from windmatch.compiled.kernels import inlined
-from windmatch.compiled.lanes import LANES, Lanes, load, store
+from windmatch.compiled.lanes import LANES, Lanes, filled, load, store
 from windmatch.physics.wake.geometry import overlap
 from windmatch.physics.wake.pairs import DIAMETER, DISTANCE, GROWTH, OFFSET, RADIUS, SHARE, THINNING
 
@@ -58,11 +58,21 @@ def measure_top_hats(geometry: Floats, found: int) -> None:
 
 
 @inlined
-def add_park(sums: Floats, state: Floats, source: int, geometry: Floats, pair: int) -> None:
-    """Σ (f · 2a/g²)²."""
-    weight = (geometry[SHARE, pair] * geometry[THINNING, pair]) ** 2
-    for s in range(0, sums.shape[1], LANES):
-        store(sums, (DEFICIT, s), load(sums, (DEFICIT, s)) + weight * load(state, (source, STRENGTH, s)))
+def gather_park(sums: Floats, state: Floats, twin: Ints, sources: Ints, geometry: Floats, first: int, end: int) -> None:
+    """Σ (f · 2a/g²)², three vectors at a time. Past the last vector, that one is summed again."""
+    last = sums.shape[1] - LANES
+    for low in range(0, sums.shape[1], 3 * LANES):
+        middle, high, pair = min(low + LANES, last), min(low + 2 * LANES, last), np.uint64(first)
+        of_low = of_middle = of_high = filled(0.0)
+        while pair < np.uint64(end):
+            source, weight = twin[sources[pair]], (geometry[SHARE, pair] * geometry[THINNING, pair]) ** 2
+            of_low += weight * load(state, (source, STRENGTH, low))
+            of_middle += weight * load(state, (source, STRENGTH, middle))
+            of_high += weight * load(state, (source, STRENGTH, high))
+            pair += np.uint64(1)
+        store(sums, (DEFICIT, low), of_low)
+        store(sums, (DEFICIT, middle), of_middle)
+        store(sums, (DEFICIT, high), of_high)
 
 
 @inlined

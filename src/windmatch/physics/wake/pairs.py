@@ -73,29 +73,37 @@ def set_cone(pairs: Pairs, rank: int, reach: float, spread: float) -> None:
 def find_pairs(pairs: Pairs, first: int, most_targets: int, longest_m: float) -> int:
     """List the cones that meet each target's rotor, from the rank `first` on. Returns the rank at which it stopped."""
     along, places, cones, geometry = pairs.along, pairs.places, pairs.cones, pairs.geometry
-    found, one, target = np.uint64(0), np.uint64(1), first
-    while target < min(first + most_targets, along.size) and np.int64(found) + target + LANES <= pairs.source.size:
-        if along[target] - along[first] > longest_m:
-            break
-        pairs.start[target] = found
+    found, one, target = np.uint64(0), np.uint64(1), np.uint64(first)
+    end, furthest = np.uint64(min(first + most_targets, along.size)), along[target] + longest_m
+    while target < end and np.int64(found + target) + LANES <= pairs.source.size and along[target] <= furthest:
+        pairs.start[target], own = found, along[target]
         radius, height, aside = places[target, DIAMETER] / 2, places[target, HEIGHT], places[target, ACROSS]
-        for word in range(0, target, _WORD):
-            hits = np.uint64(0)
-            for place in range(0, _WORD, LANES):
-                reach = load(cones, (_BASE, word + place)) + load(cones, (_SPREAD, word + place)) * along[target]
-                hits |= bits_below(abs(load(cones, (_AXIS, word + place)) - aside), reach + radius) << np.uint64(place)
-            hits &= ~np.uint64(0) >> np.uint64(max(word + _WORD - target, 0))
+        for word in range(0, np.int64(target), _WORD):
+            hits = _cones_that_meet(cones, word, own, aside, radius)
+            if word + _WORD // 2 < np.int64(target):
+                hits |= _cones_that_meet(cones, word + _WORD // 2, own, aside, radius) << np.uint64(_WORD // 2)
+            hits &= ~np.uint64(0) >> np.uint64(max(word + _WORD - np.int64(target), 0))
             while hits:
                 source = np.uint64(word) + np.uint64(trailing_zeros(hits))
                 hits &= hits - one
-                distance = along[target] - along[source]
+                distance = own - along[source]
                 pairs.source[found], geometry[DISTANCE, found], geometry[RADIUS, found] = source, distance, radius
                 geometry[OFFSET, found] = (aside - places[source, ACROSS]) ** 2 + (height - places[source, HEIGHT]) ** 2
                 for quantity in range(3):
                     geometry[quantity, found] = places[source, quantity]
                 found += np.uint64(distance > _ABREAST_M)
-        target += 1
+        target += one
     pairs.start[target] = found
     for pair in range(0, np.int64(found), LANES):
         store(geometry, (OFFSET, pair), math.sqrt(load(geometry, (OFFSET, pair))))
-    return target
+    return int(np.int64(target))
+
+
+@inlined
+def _cones_that_meet(cones: Floats, first: int, along: float, aside: float, radius: float) -> np.uint64:
+    """A bit for each of half a word of sources."""
+    hits = np.uint64(0)
+    for place in range(0, _WORD // 2, LANES):
+        reach = load(cones, (_BASE, first + place)) + load(cones, (_SPREAD, first + place)) * along
+        hits |= bits_below(abs(load(cones, (_AXIS, first + place)) - aside), reach + radius) << np.uint64(place)
+    return hits

@@ -134,51 +134,70 @@ def _solve_rows(setting: Setting, x: Floats, y: Floats, kind: Ints, work: Work, 
 @leaf
 def mean_power(setting: Setting, x: Floats, y: Floats, kind: Ints, work: Work) -> float:
     """Fill `work.power`, and return its sum."""
-    pairs, power, speeds, total = work.pairs, work.power, work.speeds, 0.0
-    model, places, is_flat = setting.model, setting.places, setting.places.speed_up.size == 0
+    pairs, model, total = work.pairs, setting.model, 0.0
+    is_flat, records = setting.places.speed_up.size == 0, work.speeds.size > 0
     for d in range(setting.radians.size):
         sort_along_wind(pairs, x, y, setting.radians[d])
         _describe(model, setting.sizes, kind, pairs)
         for own in range(work.unwaked.size):
             work.unwaked[own] = -1
         listed = 0
-        for rank in range(x.size):
-            if rank == listed:
-                most, longest_m = (_GAUSSIAN_TARGETS, gaussian.NEVER_FAR_M) if model == GAUSSIAN else (x.size, 1e30)
-                listed = find_pairs(pairs, rank, most, longest_m)
-                if model in (PARK, UWFLO):
-                    models.measure_top_hats(pairs.geometry, pairs.start[listed])
-                elif model == GAUSSIAN:
-                    gaussian.measure(pairs.geometry, pairs.start[listed], setting.far)
-            turbine, about = pairs.order[rank], pairs.places
-            own, is_unwaked = np.uint64(kind[turbine]), is_flat and pairs.start[rank] == pairs.start[rank + 1]
-            free, speed_up, like = setting.free[own, d], 1.0, work.unwaked[own]
-            # All unwaked turbines of a type are alike, so later ones borrow the state of the first.
-            if is_unwaked and like >= 0 and not speeds.size:
-                work.twin[rank], about[rank, WIDTH], about[rank, GROWTH] = like, about[like, WIDTH], about[like, GROWTH]
+        while listed < x.size:
+            first = listed
+            if model == GAUSSIAN:
+                listed = find_pairs(pairs, first, _GAUSSIAN_TARGETS, gaussian.NEVER_FAR_M)
+                gaussian.measure(pairs.geometry, pairs.start[listed], setting.far)
             else:
-                work.twin[rank], work.unwaked[own] = rank, rank if is_unwaked else like
-                probability, share = setting.probability[d], 1.0
-                if not is_flat:
-                    sector = places.sector[d]
-                    speed_up, share = places.speed_up[turbine, sector], places.share[d]
-                    probability = places.probability[turbine, sector]
-                _gather_wakes(model, setting.far, pairs, work, rank, free, speed_up)
-                power[d, turbine] = share * _settle(setting, own, probability, work, rank, free, speed_up)
-                for s in range(speeds.shape[2]):
-                    speeds[d, turbine, s] = (
-                        speed_up * work.state[rank, SPEED, s] / max(np.float32(speed_up) * free[s], 1e-30)
-                    )
-                if model == GAUSSIAN:
-                    diameter, growth = setting.sizes[own, 0], setting.sizes[own, 2]
-                    shed = gaussian.shed(work.sums, work.state, rank, setting.air, d, diameter, growth)
-                    work.widest[rank, 0], work.widest[rank, 1], about[rank, WIDTH], about[rank, GROWTH] = shed
+                listed = find_pairs(pairs, first, x.size, 1e30)
+                models.measure_top_hats(pairs.geometry, pairs.start[listed])
+            # `park` does so little for a turbine that it gains from a copy with these choices already made.
+            if model == PARK and is_flat and not records:
+                total += _solve_ranks(PARK, True, False, setting, kind, work, d, first, listed)
+            else:
+                total += _solve_ranks(model, is_flat, records, setting, kind, work, d, first, listed)
+    return total
+
+
+@inlined
+def _solve_ranks(
+    model: int, is_flat: bool, records: bool, setting: Setting, kind: Ints, work: Work, d: int, first: int, end: int
+) -> float:
+    """The power of the turbines whose pairs are listed. If it `records`, their speeds go to `work.speeds`."""
+    pairs, about, places, total = work.pairs, work.pairs.places, setting.places, 0.0
+    for rank in range(np.uint64(first), np.uint64(end)):
+        turbine = pairs.order[rank]
+        is_unwaked = is_flat and pairs.start[rank] == pairs.start[rank + np.uint64(1)]
+        own = np.uint64(kind[turbine])
+        free, speed_up, like, power = setting.free[own, d], 1.0, work.unwaked[own], 0.0
+        # All unwaked turbines of a type are alike, so later ones borrow the state of the first.
+        if is_unwaked and like >= 0 and not records:
+            work.twin[rank] = like
+            if model == GAUSSIAN:
+                about[rank, WIDTH], about[rank, GROWTH] = about[like, WIDTH], about[like, GROWTH]
+        else:
+            work.twin[rank] = rank
             if is_unwaked:
-                power[d, turbine] = setting.lone[own, d]
-            total += power[d, turbine]
-            if model == GAUSSIAN and setting.sizes[own, 2] != PROBE:
-                twin = work.twin[rank]
-                set_cone(pairs, rank, gaussian.REACH * work.widest[twin, 0], gaussian.REACH * work.widest[twin, 1])
+                work.unwaked[own] = rank
+            probability, share = setting.probability[d], 1.0
+            if not is_flat:
+                sector = places.sector[d]
+                speed_up, share = places.speed_up[turbine, sector], places.share[d]
+                probability = places.probability[turbine, sector]
+            _gather_wakes(model, setting.far, pairs, work, rank, free, speed_up)
+            power = share * _settle(model, setting, own, probability, work, rank, free, speed_up)
+            for s in range(work.speeds.shape[2] if records else 0):
+                unslowed = max(np.float32(speed_up) * free[s], 1e-30)
+                work.speeds[d, turbine, s] = speed_up * work.state[rank, SPEED, s] / unslowed
+            if model == GAUSSIAN:
+                diameter, growth = setting.sizes[own, 0], setting.sizes[own, 2]
+                shed = gaussian.shed(work.sums, work.state, rank, setting.air, d, diameter, growth)
+                work.widest[rank, 0], work.widest[rank, 1], about[rank, WIDTH], about[rank, GROWTH] = shed
+        power = setting.lone[own, d] if is_unwaked else power
+        work.power[d, turbine] = power
+        total += power
+        if model == GAUSSIAN and setting.sizes[own, 2] != PROBE:
+            twin = work.twin[rank]
+            set_cone(pairs, rank, gaussian.REACH * work.widest[twin, 0], gaussian.REACH * work.widest[twin, 1])
     return total
 
 
@@ -199,18 +218,19 @@ def _describe(model: int, sizes: Floats, kind: Ints, pairs: Pairs) -> None:
 @inlined
 def _gather_wakes(model: int, far: float, pairs: Pairs, work: Work, rank: int, free: Floats, speed_up: float) -> None:
     sums, state, geometry = work.sums, work.state, pairs.geometry
+    first, end = np.int64(pairs.start[rank]), np.int64(pairs.start[rank + np.uint64(1)])
     if model == GAUSSIAN:
-        first, end = np.int64(pairs.start[rank]), np.int64(pairs.start[rank + 1])
         gaussian.gather(sums, state, work.widest, work.twin, pairs.source, geometry, first, end, far)
+        return
+    if model == PARK:
+        models.gather_park(sums, state, work.twin, pairs.source, geometry, first, end)
         return
     if model == UWFLO:
         for s in range(0, free.size, LANES):
             store(sums, (FREE, s), speed_up * load(free, s))
-    for pair in range(pairs.start[rank], pairs.start[rank + 1]):
+    for pair in range(np.uint64(first), np.uint64(end)):
         source = work.twin[pairs.source[pair]]
-        if model == PARK:
-            models.add_park(sums, state, source, geometry, pair)
-        elif model == UWFLO:
+        if model == UWFLO:
             models.add_uwflo(sums, state, source, geometry, pair)
         else:
             models.add_iea37(sums, state, source, geometry, pair)
@@ -218,12 +238,12 @@ def _gather_wakes(model: int, far: float, pairs: Pairs, work: Work, rank: int, f
 
 @inlined
 def _settle(
-    setting: Setting, own: int, probability: Floats, work: Work, rank: int, free: Floats, speed_up: float
+    model: int, setting: Setting, own: int, probability: Floats, work: Work, rank: int, free: Floats, speed_up: float
 ) -> float:
     """Set a turbine's speeds and wake strength, and return its weighted power."""
     sums, state, weighted = work.sums, work.state, filled(0.0)
     for s in range(0, free.size, LANES):
-        speed = models.slowed(setting.model, speed_up * load(free, s), load(sums, (DEFICIT, s)))
+        speed = models.slowed(model, speed_up * load(free, s), load(sums, (DEFICIT, s)))
         position = min(speed * setting.steps_per_ms, setting.curves.shape[1] - 1)
         power, strength = interpolated(setting.curves, own, position)
         weighted += load(probability, s) * power
