@@ -1,5 +1,6 @@
 """The JSON schema and the config reference, generated from the models. `make schema` writes them."""
 
+import inspect
 import json
 from collections.abc import Iterator
 from typing import Any, get_args
@@ -54,7 +55,7 @@ def _section(schema: dict[str, Any], model: type[BaseModel]) -> str:
         "| --- | --- | --- | --- |",
     ]
     # A model's own keys matter more than those that it inherits.
-    owners = [vars(base).get("__annotations__", {}) for base in model.__mro__]
+    owners = [inspect.get_annotations(base) for base in model.__mro__]
     for key in dict.fromkeys(key for keys in owners for key in keys if key in schema["properties"]):
         about = schema["properties"][key]
         default = "required" if key in schema.get("required", []) else about.get("default")
