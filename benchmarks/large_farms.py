@@ -61,13 +61,15 @@ def run_in(project: Path, *case: object) -> tuple[float, float]:
 
 
 def compare(old: Path, task: str, model: str, count: int) -> list[object]:
-    (before, old_aep), (one, aep), (two, same) = (
-        run_in(project, str(old), task, model, count, threads)
-        for project, threads in ((old, 1), (PROJECT, 1), (PROJECT, 2))
-    )
-    assert same == aep, "threads changed the result"
-    row = [f"{task} {count:,}, `{model}`", f"{before:.1f}", f"{one:.1f}", f"{before / one:.1f}"]
-    row += [f"{aep / old_aep - 1:+.3%}", f"{one / two:.2f}"]
+    before, old_aep = run_in(old, str(old), task, model, count, 1)
+    # By (turn, threads). Another user of the machine disturbs two threads most, so each has the best of three turns.
+    seconds, aep = np.array(
+        [[run_in(PROJECT, str(old), task, model, count, threads) for threads in (1, 2)] for _ in range(3)]
+    ).transpose(2, 0, 1)
+    assert np.ptp(aep) == 0, "threads changed the result"
+    now, (one, two) = seconds[0, 0], seconds.min(axis=0)
+    row = [f"{task} {count:,}, `{model}`", f"{before:.1f}", f"{now:.1f}", f"{before / now:.1f}"]
+    row += [f"{aep[0, 0] / old_aep - 1:+.3%}", f"{one / two:.2f}"]
     print(row, flush=True)
     return row
 

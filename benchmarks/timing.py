@@ -37,7 +37,7 @@ def peak_megabytes() -> float:
 def machine() -> str:
     info = Path("/proc/cpuinfo")
     model = re.search(r"model name\s*: (.+)", info.read_text()) if info.exists() else None
-    return f"{model[1] if model else platform.machine()}, one thread, Python {platform.python_version()}"
+    return f"{model[1] if model else platform.machine()}, Python {platform.python_version()}"
 
 
 def publish(
