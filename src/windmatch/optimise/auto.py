@@ -168,7 +168,7 @@ class _Search:
         if model.wind.literal or trials < 2 * _SHORTEST_RUN_SWEEPS * self.problem.count:
             return
         self.table = measure(self.problem.coarsened(_FINE_STEP_DEG), self.table.nearest, self.bounds)
-        self._rank(self._runs([self._result().layout], _WARM, loss, trials / 2), 1)
+        self._rank(self._runs([self._result().layout] * 2, _WARM, loss, trials / 2), 1)
 
     def _result(self) -> Design:
         best, history = self.judged[0][1], []

@@ -23,7 +23,7 @@ from windmatch.physics.wake.solver import FLAT, PROBE, Places, Setting, solve, s
 from windmatch.physics.wind import Air, Wind, sector_of
 
 Result = TypeVar("Result")
-LARGE_FARM, _LARGE_FARM_STEP_MS, _DIRECTIONS_AT_ONCE = 300, 0.45, 10
+LARGE_FARM, _LARGE_FARM_STEP_MS, _DIRECTIONS_AT_ONCE = 300, 0.55, 10
 _PROBES = 256
 
 
