@@ -35,3 +35,7 @@ def turbine_names(names: Iterable[object]) -> list[str]:
 
 def usd_per_mwh(usd_per_kwh: float) -> str:
     return f"{KWH_PER_MWH * usd_per_kwh:,.1f}".removesuffix(".0") + " USD/MWh"
+
+
+def gigawatts(value: float) -> str:
+    return f"{value:,.0f} GW" if value >= 1000 else f"{value:.4g} GW"

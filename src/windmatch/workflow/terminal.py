@@ -17,9 +17,9 @@ from windmatch.workflow.plan import Plan
 
 # Seconds for a job of ordinary size. Only their ratios matter, since the run itself shows the machine's speed.
 _USUAL_SECONDS = {
-    "regime": 2.5,
-    "regime_curves": 10,
-    "regime_designs": 15,
+    "regime": 1.5,
+    "regime_curves": 5,
+    "regime_designs": 5,
     "farm": 20,
     "shape_samples": 5,
     "shape_surface": 5,

@@ -9,7 +9,7 @@ from windmatch.config.markets import Market
 from windmatch.metadata import caveats_of
 from windmatch.report.markets.answers import map_answers
 from windmatch.report.page.parts import LEADING_ROWS, Folder, Group, Picture, Section, Table, joined, span, table
-from windmatch.report.wording import turbine_name, turbine_names, usd_per_mwh
+from windmatch.report.wording import gigawatts, turbine_name, turbine_names, usd_per_mwh
 from windmatch.studies.turbines.sizes import specific_power
 
 _PEMS = (
@@ -115,7 +115,7 @@ def _market_findings(ranked: xr.Dataset, supply: xr.Dataset, pems: xr.Dataset) -
         cost, least = (usd_per_mwh(step["supply_coe"].item()) for step in (half, tenth))
         answer += f" Half of it gives energy at {cost} or less, and the best tenth at {least}."
         before = "" if Market.model_validate_json(pems.attrs["settings"]).potential_gw else " before exclusions"
-        findings += [f"The cheaper half holds {half['supply'].item():,.4g} GW{before}."] * bool(
+        findings += [f"The cheaper half holds {gigawatts(half['supply'].item())}{before}."] * bool(
             np.isfinite(half["supply"])
         )
     if "max_coe" in pems:
@@ -138,9 +138,7 @@ def _market_findings(ranked: xr.Dataset, supply: xr.Dataset, pems: xr.Dataset) -
     ]
     top = ranked.isel(turbine=int(ranked["market_share"].values.argmax()))
     amount = (
-        f"{top['pems'].item():,.4g} GW"
-        if np.isfinite(top["pems"])
-        else f"{top['market_share'].item():.1%} of the total"
+        gigawatts(top["pems"].item()) if np.isfinite(top["pems"]) else f"{top['market_share'].item():.1%} of the total"
     )
     return [
         *findings,

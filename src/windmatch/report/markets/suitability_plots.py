@@ -129,13 +129,13 @@ def plot_intervals(_: xr.Dataset, uncertainty: xr.Dataset) -> Figure:
     rows = np.arange(top.sizes["turbine"])
     left.barh(rows, top["chance_best"], color=style.ORANGE)
     left.set(
-        xlabel="Chance of being cheapest",
+        xlabel="Chance of\nbeing cheapest",
         yticks=rows,
         yticklabels=list(map(style.turbine_label, top["turbine"].values)),
     )
     right.hlines(rows, top[f"{name}_low"], top[f"{name}_high"], color=style.SKY, linewidth=5)
     right.plot(top[name], rows, "ko", markersize=4)
-    right.set(xlabel=f"{label}, with 90% of draws")
+    right.set(xlabel=f"{label},\nwith 90% of draws")
     return figure
 
 
