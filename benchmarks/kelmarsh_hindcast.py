@@ -10,8 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 import windmatch as wm
-
-HOURS = 8760
+from windmatch.physics.turbines.economics import HOURS_PER_YEAR
 
 
 def write_turbines(layout: pd.DataFrame, folder: Path) -> None:
@@ -49,7 +48,7 @@ def hindcast(data: Path) -> pd.DataFrame:
         waked=(farm["turbine_aep"] / (1 - farm["other_loss"])).values,
         net=farm["turbine_aep"].values,
         recorded=power.sum() / 1000,
-        filled=power.mean() * HOURS / 1000,
+        filled=power.mean() * HOURS_PER_YEAR / 1000,
     )
 
 

@@ -62,7 +62,7 @@ def run_in(project: Path, *case: object) -> tuple[float, float]:
 
 def compare(old: Path, task: str, model: str, count: int) -> list[object]:
     before, old_aep = run_in(old, str(old), task, model, count, 1)
-    # By (turn, threads). Another user of the machine disturbs two threads most, so each has the best of three turns.
+    # By (turn, threads). Times on a shared machine vary, so each has the best of three turns.
     seconds, aep = np.array(
         [[run_in(PROJECT, str(old), task, model, count, threads) for threads in (1, 2)] for _ in range(3)]
     ).transpose(2, 0, 1)

@@ -27,6 +27,7 @@ _USUAL_SECONDS = {
     "plot_regimes": 4,
     "plot_shear": 4,
 }
+_QUIET_EVENTS = ("job_started", "progress", "resources_info")
 _CHATTER = ("Select jobs", "Removing temporary", "Updating job")
 _PLAIN_LINES = 10
 _BAR = "{percentage:3.0f}% |{bar:20}| {desc}"
@@ -55,19 +56,17 @@ class Progress(logging.Filter):
                 return bool(about.get("rule_msg"))
             elif event == "job_finished" and about["job_id"] in self.running:
                 self.finished[self.running.pop(about["job_id"])[0]] += 1
-            elif event not in ("job_started", "progress", "resources_info") and not str(record.msg).startswith(
-                _CHATTER
-            ):
-                self.running.pop(about.get("jobid", -1) if event == "job_error" else -1, None)
-                self.make_way()
+            elif event not in _QUIET_EVENTS and not str(record.msg).startswith(_CHATTER):
+                if event == "job_error":
+                    self.running.pop(about.get("jobid", -1), None)
+                self._make_way()
                 return True
         return False
 
-    def make_way(self) -> None:
-        with self.lock:
-            if self.bar is not None:
-                self.bar.clear()
-                self.quiet_until = time.monotonic() + 0.2
+    def _make_way(self) -> None:
+        if self.bar is not None:
+            self.bar.clear()
+            self.quiet_until = time.monotonic() + 0.2
 
     def close(self) -> None:
         with self.lock:

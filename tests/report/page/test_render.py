@@ -73,7 +73,8 @@ def test_page_in_chromium(seen):
     assert seen["images"] > 40
     assert seen["firstImage"] < 300
     assert seen["sorted"] == [["82.0", "82.0", "110.0", "130.0"], ["130.0", "110.0", "82.0", "82.0"]]
-    assert {"Contents", f"Market: {ODD_MARKET} synthetic"} <= set(seen["headings"])
+    assert seen["headings"][:2] == ["Turbines by wind regime", "Contents"]
+    assert next(one for one in seen["headings"] if one.endswith("synthetic")) == f"Market: {ODD_MARKET} synthetic"
 
 
 def test_pointing_at_each_turbine_gives_its_own_numbers(seen, finished):
@@ -122,7 +123,7 @@ def test_page_needs_no_network_and_its_links_lead_to_files(page, finished):
 
 
 def test_findings_come_from_the_results(page, finished):
-    findings = html.unescape(page)
+    findings = html.unescape("\n".join(re.findall(r"</h2>\s*<ul><li>(.*?)</li>", page)))
     farm, pems = finished.result("farms/farm/farm.nc"), finished.result("markets/domain/pems.nc")
     assert f"{farm.aep.item():,.0f} MWh" in findings
     assert (

@@ -149,7 +149,8 @@ def mean_power(setting: Setting, x: Floats, y: Floats, kind: Ints, work: Work) -
                 gaussian.measure(pairs.geometry, pairs.start[listed], setting.far)
             else:
                 listed = find_pairs(pairs, first, x.size, 1e30)
-                models.measure_top_hats(pairs.geometry, pairs.start[listed])
+                if model in (PARK, UWFLO):
+                    models.measure_top_hats(pairs.geometry, pairs.start[listed])
             # `park` does so little for a turbine that it gains from a copy with these choices already made.
             if model == PARK and is_flat and not records:
                 total += _solve_ranks(PARK, True, False, setting, kind, work, d, first, listed)

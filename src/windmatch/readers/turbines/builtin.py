@@ -74,11 +74,12 @@ def _windpowerlib_models() -> Iterator[Model]:
 def _nrel_models() -> Iterator[Model]:
     sizes, speeds = ["rated_power_kw", "diameter_m"], ["cut_in_ms", "rated_speed_ms", "cut_out_ms"]
     models, curves = read_table(_NREL_MODELS, ["model", *sizes]), read_table(_NREL_CURVES, ["model", "speed_ms"])
+    figures = {name: models.numbers(name, optional=True) for name in (*sizes, *speeds)}
+    model_of_point = np.array(curves.text("model"))
     for row, (model, heights) in enumerate(zip(models.text("model"), models.text("hub_heights_m"), strict=True)):
-        own = curves.take(np.flatnonzero(np.array(curves.text("model")) == model))
+        own = curves.take(np.flatnonzero(model_of_point == model))
         speed, power, ct = (own.numbers(column, optional=True) for column in ("speed_ms", "power_kw", "ct"))
-        figures = {name: models.numbers(name, optional=True)[row] for name in (*sizes, *speeds)}
-        stated: dict[str, Any] = {name: float(value) for name, value in figures.items() if np.isfinite(value)}
+        stated: dict[str, Any] = {name: float(of[row]) for name, of in figures.items() if np.isfinite(of[row])}
         curve = Curve(speed, power, ct if np.isfinite(ct).all() else None)
         entry = TurbineEntry(model, model, hub_height_m=0, source=_TURBINE_MODELS, curve=curve, **stated)
         yield entry, hub_heights(heights)

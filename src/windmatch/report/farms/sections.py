@@ -20,9 +20,10 @@ _MOST_NAMED = 6
 
 def farm_section(name: str, folder: Folder) -> Section:
     farm, assessment = folder.open("farm.nc"), folder.open("assessment.nc")
+    settings = Farm.model_validate_json(farm.attrs["settings"])
     of_layout = [caveat for caveat in caveats_of(farm) if caveat.subject in ("input", "layout")]
     lead = folder.picture(
-        "layout", f"Farm {name}: the layout on its land, at the site {_site(farm)}.", turbine_answers(farm)
+        "layout", f"Farm {name}: the layout on its land, at the site {settings.site}.", turbine_answers(farm)
     )
     layout = [
         lead,
@@ -53,19 +54,17 @@ def farm_section(name: str, folder: Folder) -> Section:
     of_energy = [caveat for caveat in caveats_of(assessment) if caveat.kind != "partial P90"]
     groups.append(Group("Energy", [*of_energy, *caveats_of(farm)], energy, ["energy"]))
     groups.append(Group("Wakes", apart_from_cost(farm), wakes))
-    section = folder.section(f"Farm: {name}", list(_findings(farm, assessment)), farm, groups)
+    section = folder.section(f"Farm: {name}", list(_findings(farm, assessment, settings)), farm, groups)
     is_chosen = farm.sizes.get("candidate", 0) > 1
     return replace(
         section, lead=lead, lead_table=tables.leading_candidates(farm) if is_chosen else tables.exceedance(assessment)
     )
 
 
-def _site(farm: xr.Dataset) -> str:
-    return Farm.model_validate_json(farm.attrs["settings"]).site
+def _findings(farm: xr.Dataset, assessment: xr.Dataset, settings: Farm) -> Iterator[str]:
+    def value(key: str) -> float:
+        return float(farm[key].item())
 
-
-def _findings(farm: xr.Dataset, assessment: xr.Dataset) -> Iterator[str]:
-    settings, value = Farm.model_validate_json(farm.attrs["settings"]), lambda key: farm[key].item()
     types = Counter(farm["turbine"].values).most_common()
     fleet = joined([f"{count} × {turbine_name(turbine)}" for turbine, count in types])
     fleet = fleet if len(types) <= _MOST_NAMED else f"{farm.sizes['position']:,} turbines of {len(types)} types"
