@@ -7,8 +7,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 from affine import Affine
-from pyproj import CRS, Transformer
+from pyproj import CRS
 
+from windmatch.readers.geography.frames import moved
+from windmatch.readers.geography.vector import LONGITUDE_LATITUDE
 from windmatch.report.markets.resource_plots import land_window, north_up
 from windmatch.report.page.parts import rounded
 from windmatch.report.wording import KWH_PER_MWH, turbine_name, turbine_names, usd_per_mwh
@@ -79,7 +81,7 @@ def _places(suitability: xr.Dataset, rows: np.ndarray, columns: np.ndarray) -> d
         return {}
     nodes = [np.linspace(along.min(), along.max() + 1, along.size // _CELLS_PER_NODE + 2) for along in (rows, columns)]
     x, y = Affine(*suitability.attrs["transform"]) @ np.meshgrid(nodes[1] + 0.5, nodes[0] + 0.5)
-    lon, lat = Transformer.from_crs(CRS(suitability.attrs["crs_wkt"]), 4326, always_xy=True).transform(x, y)
+    lon, lat = moved(np.column_stack([x.ravel(), y.ravel()]), CRS(suitability.attrs["crs_wkt"]), LONGITUDE_LATITUDE).T
     row, column = ((along - own[0]) / (own[1] - own[0]) for along, own in zip((rows, columns), nodes, strict=True))
     places = {
         "latitude": rounded(lat, 5),
