@@ -1,10 +1,14 @@
 # windmatch: which turbine suits which wind. `--configfile` replaces config/config.yaml.
 
+import gc
 import sys
 import time
 from pathlib import Path
 
 from snakemake.utils import min_version
+
+# What Snakemake has imported lives to the end. Searching it for garbage would cost half a second of every run.
+gc.freeze()
 
 from windmatch.errors import InputError
 from windmatch.workflow.job import failure_messages

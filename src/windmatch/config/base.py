@@ -5,10 +5,19 @@ from collections.abc import Iterable
 from pathlib import PurePath
 from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    GetJsonSchemaHandler,
+    model_validator,
+)
 
 from windmatch import limits
 from windmatch.config.assumptions import with_sets_defaults
+from windmatch.config.descriptions import descriptions
 from windmatch.config.mistakes import KeyProblem, plain_mistakes
 from windmatch.errors import suggest
 
@@ -25,7 +34,6 @@ class Section(BaseModel):
         allow_inf_nan=False,
         str_strip_whitespace=True,
         coerce_numbers_to_str=True,
-        use_attribute_docstrings=True,
     )
 
     def __init__(self, /, **keys: Any) -> None:
@@ -48,6 +56,15 @@ class Section(BaseModel):
     def model_validate(cls, obj: Any, **options: Any) -> Self:
         with plain_mistakes(obj):
             return super().model_validate(obj, **options)
+
+    @classmethod
+    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
+        schema = handler(core_schema)
+        properties = handler.resolve_ref_schema(schema)["properties"]
+        for key, text in descriptions(cls).items():
+            if key in properties:
+                properties[key]["description"] = text
+        return schema
 
     @model_validator(mode="before")
     @classmethod

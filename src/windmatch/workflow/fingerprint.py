@@ -3,6 +3,7 @@
 import ast
 import hashlib
 import json
+import os
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -25,17 +26,15 @@ def code_fingerprint(script: str) -> str:
 
     It is taken from syntax trees, so comments, docstrings and formatting do not count.
     """
-    reached, waiting, packages = {}, [PROJECT / "scripts" / script], set()
+    reached: dict[Path, str] = {}
+    packages: set[str] = set()
+    waiting = [PROJECT / "scripts" / script]
     while waiting:
         if (path := waiting.pop()) in reached:
             continue
-        reached[path], imports = _parse(path)
-        for module in imports:
-            top, *inner = module.split(".")
-            if top != PACKAGE.name:
-                packages.add(_version(top))
-            elif inner and (file := PACKAGE.joinpath(*inner).with_suffix(".py")).is_file():
-                waiting.append(file)
+        reached[path], modules, versions = _source(path)
+        waiting += modules
+        packages |= versions
     return hashlib.sha256(" ".join(sorted([*reached.values(), *packages])).encode()).hexdigest()[:16]
 
 
@@ -50,6 +49,25 @@ def file_fingerprint(path: str) -> str:
 
 
 @cache
+def _source(path: Path) -> tuple[str, list[Path], set[str]]:
+    """A file's hash, the library's modules that it imports, and the versions of the other packages that it does."""
+    digest, imports = _parse(path)
+    ours = _library_modules()
+    packages = {module.partition(".")[0] for module in imports} - {PACKAGE.name}
+    return digest, [ours[module] for module in imports if module in ours], set(map(_version, packages))
+
+
+@cache
+def _library_modules() -> dict[str, Path]:
+    """By dotted name."""
+    modules = {}
+    for folder, subfolders, files in os.walk(PACKAGE):
+        subfolders[:] = [name for name in subfolders if name.isidentifier() and not name.startswith("_")]
+        package = ".".join(Path(folder).relative_to(PACKAGE.parent).parts)
+        modules |= {f"{package}.{file[:-3]}": Path(folder, file) for file in files if file.endswith(".py")}
+    return modules
+
+
 def _parse(path: Path) -> tuple[str, list[str]]:
     """Parsing every module takes two seconds, so the outcome is kept in the user's cache under the source's hash."""
     source = path.read_bytes()
