@@ -10,6 +10,7 @@ from typing import Any
 from uuid import uuid4
 
 import netCDF4
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -146,9 +147,22 @@ def write_text(text: str, path: str | Path, encoding: str = "utf-8") -> None:
 
 def write_csv(table: pd.DataFrame, path: str | Path) -> None:
     """Write a table for a spreadsheet, with text that it would run as a formula kept as text."""
-    text = table.map(_as_text).to_csv(index=False, float_format="%.12g", lineterminator="\n")
+    text = table.apply(_as_cells).to_csv(index=False, lineterminator="\n")
     # Excel needs the byte-order mark to recognise UTF-8.
     write_text(text, path, "ascii" if text.isascii() else "utf-8-sig")
+
+
+def _as_cells(column: pd.Series) -> pd.Series:
+    """Numbers to 12 digits. Each distinct one is formatted once, which is many times as fast as pandas' own way."""
+    if column.dtype.kind == "O":
+        column = column.map(_as_text)
+    if column.dtype.kind != "f":
+        return column
+    # Adding zero turns −0 into 0.
+    codes, distinct = pd.factorize(column + 0.0)
+    # A missing value has the code −1.
+    texts = np.array([*(f"{number:.12g}" for number in distinct.tolist()), ""], object)
+    return pd.Series(texts[codes], column.index, object)
 
 
 def _as_text(cell: object) -> object:

@@ -5,7 +5,7 @@ import pty
 import re
 import subprocess
 import termios
-from contextlib import nullcontext, suppress
+from contextlib import suppress
 
 import pytest
 from support import Study, write
@@ -43,7 +43,7 @@ def test_forked_jobs_share_no_state_and_report_how_they_ended(tmp_path, monkeypa
     jobs = warm.WarmJobs()
 
     def status(code, **environment):
-        return jobs.run(str(write(tmp_path, "job.py", f"import os\n{code}")), environment, nullcontext).status
+        return jobs.run(str(write(tmp_path, "job.py", f"import os\n{code}")), environment).status
 
     assert status("os.mark = 1; assert os.environ['OWN'] == 'yes'; open('made', 'w').close()", OWN="yes") == 0
     assert (tmp_path / "made").exists()
@@ -58,7 +58,7 @@ def test_forked_jobs_share_no_state_and_report_how_they_ended(tmp_path, monkeypa
 def test_a_forked_jobs_brief_peak_of_memory_is_known(tmp_path):
     jobs = warm.WarmJobs()
     idle, busy = (
-        jobs.run(str(write(tmp_path, "job.py", f"b'x' * int('{megabytes}') * 2**20")), {}, nullcontext).peak_mb
+        jobs.run(str(write(tmp_path, "job.py", f"b'x' * int('{megabytes}') * 2**20")), {}).peak_mb
         for megabytes in (0, 200)
     )
     assert busy - idle == pytest.approx(200, abs=10)
@@ -67,7 +67,7 @@ def test_a_forked_jobs_brief_peak_of_memory_is_known(tmp_path):
 @pytest.mark.skipif(not warm.is_possible(), reason="jobs are forked on Linux only")
 def test_a_job_that_loses_ctrl_c_is_ended(tmp_path):
     deaf = "import os, signal, time\ntime.sleep(0.5)\nos.kill(os.getppid(), signal.SIGINT)\ntime.sleep(60)\n"
-    assert warm.WarmJobs().run(str(write(tmp_path, "job.py", deaf)), {}, nullcontext).status == -9
+    assert warm.WarmJobs().run(str(write(tmp_path, "job.py", deaf)), {}).status == -9
 
 
 @pytest.mark.skipif(not warm.is_possible(), reason="jobs are forked on Linux only")
@@ -76,5 +76,5 @@ def test_ctrl_c_during_the_imports_stops_the_job_before_it_starts(tmp_path, monk
     monkeypatch.setenv("PYTHONPATH", str(tmp_path), prepend=os.pathsep)
     write(tmp_path, "slow_library.py", "import os, signal\nos.kill(os.getpid(), signal.SIGINT)\nname = 1\n")
     script = write(tmp_path, "job.py", "from slow_library import name\nopen('started', 'w')\n")
-    assert warm.WarmJobs().run(str(script), {}, nullcontext).status == -2
+    assert warm.WarmJobs().run(str(script), {}).status == -2
     assert not (tmp_path / "started").exists()

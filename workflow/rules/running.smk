@@ -1,9 +1,7 @@
 # How a run goes on the machine that starts it: jobs without the wait for imports, and a quiet terminal.
 
 import subprocess
-from contextlib import nullcontext
 
-from snakemake.benchmark import benchmarked
 from snakemake.script import PythonScript
 from snakemake_interface_executor_plugins.settings import ExecMode
 
@@ -16,17 +14,13 @@ def start_our_scripts_warm():
     jobs, cold, ours = warm.WarmJobs(), PythonScript.execute_script, {rule.name for rule in OUR_RULES}
 
     def execute_script(script, fname, edit=False):
-        def watched(process):
-            return nullcontext() if script.bench_record is None else benchmarked(process, script.bench_record)
-
         ending = None
         if script.rulename in ours and not (script.conda_env or script.container_img or script.env_modules):
-            ending = jobs.run(fname, {"TMPDIR": str(script.resources.get("tmpdir", ""))}, watched)
+            ending = jobs.run(fname, {"TMPDIR": str(script.resources.get("tmpdir", ""))})
         if ending is None:
             return cold(script, fname, edit)
-        if record := script.bench_record:
-            # Snakemake only samples the memory, and misses the peak.
-            record.max_rss = max(record.max_rss or 0, ending.peak_mb)
+        if script.bench_record:
+            ending.fill_in(script.bench_record)
         if ending.status:
             raise subprocess.CalledProcessError(ending.status, f"{sys.executable} {fname}")
 

@@ -107,8 +107,9 @@ class Wind:
         return {}
 
     @cached_property
-    def has_one_set_of_speeds(self) -> bool:
-        return bool((self.speed == self.speed[0]).all())
+    def speed_rows(self) -> Floats:
+        """`speed`, or only its first row where all directions have the same speeds."""
+        return self.speed[:1] if (self.speed == self.speed[0]).all() else self.speed
 
     def _gathered(self, direction_step: float, speed_step: float) -> "Wind":
         sector = _group_starts(self.direction / direction_step)

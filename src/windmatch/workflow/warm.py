@@ -16,19 +16,23 @@ import socket
 import subprocess
 import sys
 import threading
+import time
 import traceback
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Mapping
+from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
-from typing import NamedTuple, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS")
 _ENDS_WITHIN_S = 2
+_BLOCKS_PER_MB = 2048
 # What a library imports only when it is first used.
 _IMPLIED = {
     "xarray": ["netCDF4", "xarray.backends.netCDF4_"],
-    "matplotlib.figure": ["matplotlib.backends.backend_agg", "PIL.PngImagePlugin"],
+    "pandas": ["pandas.io.formats.csvs"],
+    "snakemake": ["snakemake.io"],
+    "matplotlib.figure": ["matplotlib.backends.backend_agg"],
 }
 
 
@@ -41,7 +45,21 @@ class Ending(NamedTuple):
     """`status` is negative for the signal that ended the job. `peak_mb` includes the libraries that it shared."""
 
     status: int
+    seconds: float = 0.0
+    cpu_seconds: float = 0.0
     peak_mb: float = 0.0
+    read_mb: float = 0.0
+    written_mb: float = 0.0
+
+    def fill_in(self, benchmark: Any) -> None:
+        """Snakemake's record. Its own sampling misses peaks and short jobs, and takes a tenth of a core."""
+        benchmark.running_time = max(self.seconds, 1e-4)
+        benchmark.cpu_time = self.cpu_seconds
+        benchmark.cpu_usage = 100 * self.cpu_seconds
+        benchmark.max_rss = self.peak_mb
+        benchmark.io_in = self.read_mb
+        benchmark.io_out = self.written_mb
+        benchmark.data_collected = True
 
 
 class WarmJobs:
@@ -49,10 +67,8 @@ class WarmJobs:
         self._server: tuple[socket.socket, subprocess.Popen[bytes]] | None = None
         self._lock = threading.Lock()
 
-    def run(
-        self, script: str, environment: Mapping[str, str], watched: Callable[[int], AbstractContextManager[object]]
-    ) -> Ending | None:
-        """None if the script could not be started. `watched` gets its process's id."""
+    def run(self, script: str, environment: Mapping[str, str]) -> Ending | None:
+        """None if the script could not be started."""
         ours, theirs = socket.socketpair()
         with ours, ours.makefile() as answers:
             try:
@@ -60,14 +76,14 @@ class WarmJobs:
                     self._server = self._server or _start()
                     request = json.dumps([script, str(Path.cwd()), dict(environment)]).encode()
                     socket.send_fds(self._server[0], [request], [theirs.fileno()])
-                process = int(answers.readline())
-            except (OSError, ValueError):
+                has_started = bool(answers.readline())
+            except OSError:
+                has_started = False
+            if not has_started:
                 return Ending(-signal.SIGINT) if self._was_interrupted() else None
-            with watched(process):
-                with suppress(OSError):
-                    ours.sendall(b"go")
-                    return Ending(*json.loads(answers.readline() or f"[{-signal.SIGKILL}]"))
-                return Ending(-signal.SIGKILL)
+            with suppress(OSError, ValueError):
+                return Ending(*json.loads(answers.readline()))
+            return Ending(-signal.SIGKILL)
 
     def _was_interrupted(self) -> bool:
         with suppress(subprocess.TimeoutExpired):
@@ -120,13 +136,21 @@ def _watch(
 ) -> NoReturn:
     """Only its parent can learn which signal ended a job, and the most memory that it held."""
     try:
+        began = time.monotonic()
         if (job := os.fork()) == 0:
             _work(script, folder, environment, answers)
         # A job may lose Ctrl-C, as inside the compiler, and would then work on to its end.
         signal.signal(signal.SIGALRM, lambda *_: os.kill(job, signal.SIGKILL))
         signal.signal(signal.SIGINT, lambda *_: signal.alarm(_ENDS_WITHIN_S))
         _, status, usage = os.wait4(job, 0)
-        ending = Ending(os.waitstatus_to_exitcode(status), usage.ru_maxrss / 1024 + libraries_mb)
+        ending = Ending(
+            status=os.waitstatus_to_exitcode(status),
+            seconds=time.monotonic() - began,
+            cpu_seconds=usage.ru_utime + usage.ru_stime,
+            peak_mb=usage.ru_maxrss / 1024 + libraries_mb,
+            read_mb=usage.ru_inblock / _BLOCKS_PER_MB,
+            written_mb=usage.ru_oublock / _BLOCKS_PER_MB,
+        )
         answers.sendall(json.dumps(ending).encode() + b"\n")
     finally:
         os._exit(0)
@@ -145,8 +169,8 @@ def _import_for(script: Path) -> None:
     for module, implied in _IMPLIED.items():
         for name in implied if module in sys.modules else []:
             import_module(name)
-    if "xarray" in sys.modules:
-        sys.modules["xarray"].backends.list_engines()
+    if "PIL.Image" in sys.modules:
+        sys.modules["PIL.Image"].preinit()
     if "windmatch.compiled.kernels" in sys.modules:
         sys.modules["windmatch.compiled.kernels"].warm_up()
 
@@ -158,8 +182,7 @@ def _work(script: str, folder: str, environment: Mapping[str, str], answers: soc
         gc.enable()
         os.chdir(folder)
         os.environ.update(environment)
-        answers.sendall(b"%d\n" % os.getpid())
-        answers.recv(2)
+        answers.sendall(b"started\n")
         runpy.run_path(script, run_name="__main__")
         status = 0
     except SystemExit as end:

@@ -140,10 +140,15 @@ class FarmModel:
 
     def free_speed(self, kind: int) -> Floats:
         """The undisturbed wind over a type's rotor by (direction, speed), in m/s. Over terrain, the reference."""
+        return np.broadcast_to(self._free_rows(kind), self.wind.speed.shape)
+
+    def _free_rows(self, kind: int) -> Floats:
+        """The same, but a single row where all directions have the same speeds."""
         fleet = self.whole_fleet
+        speed = self.wind.speed_rows
         if self.terrain:
-            return self.wind.speed
-        return speed_over_rotor(self.air.profile, self.wind.speed, fleet.hub_height[kind], fleet.diameter[kind])
+            return speed
+        return speed_over_rotor(self.air.profile, speed, fleet.hub_height[kind], fleet.diameter[kind])
 
     def power_at(self, kind: int, speed: Floats) -> Floats:
         """A type's power in kW."""
@@ -151,15 +156,13 @@ class FarmModel:
 
     def free_power(self, kind: int) -> Floats:
         """A lone turbine's power in kW by direction, weighted by probability."""
-        speed = self.free_speed(kind)
-        shared = speed[:1] if self.wind.has_one_set_of_speeds else speed
-        return (self.power_at(kind, shared) * self.wind.probability).sum(axis=1)
+        return (self.power_at(kind, self._free_rows(kind)) * self.wind.probability).sum(axis=1)
 
     def power_ceiling(self, kind: int) -> float:
         """Mean power in kW that no turbine of this type can pass, since wakes only ever slow its wind."""
         best_up_to = np.maximum.accumulate(self.fleet.curves[kind, :, 0])
         if self.terrain is None:
-            return float((np.interp(self.free_speed(kind), SPEED_GRID, best_up_to) * self.wind.probability).sum())
+            return float((np.interp(self._free_rows(kind), SPEED_GRID, best_up_to) * self.wind.probability).sum())
         (x, y), speeds = self.terrain.windiest, self.wind.speed[0]
         speed_up, probability = self.terrain.seen_at(x, y, np.full(x.size, self.fleet.hub_height[kind]), speeds)
         power = np.interp(speed_up[..., None] * speeds, SPEED_GRID, best_up_to)
@@ -250,15 +253,16 @@ class FarmModel:
 
     def _leverage(self) -> Floats:
         """By (direction, speed): the share of power that a slower wind would cost, for a few of the types."""
-        leverage = np.zeros(self.wind.speed.shape)
+        leverage = np.zeros(self.wind.speed_rows.shape)
         for kind in range(0, self.types, self.types // 8 + 1):
-            free = self.free_speed(kind)
+            free = self._free_rows(kind)
             leverage += np.maximum(self.power_at(kind, free) - self.power_at(kind, 0.8 * free), 0)
         return leverage * self.wind.probability / max(leverage.max(), 1e-9)
 
     @cached_property
     def _free_speeds(self) -> Floats:
-        return np.array([self.free_speed(kind) for kind in range(self.whole_fleet.diameter.size)])
+        """By (type, direction, speed), with a single direction where all have the same speeds."""
+        return np.array([self._free_rows(kind) for kind in range(self.whole_fleet.diameter.size)])
 
     @cached_property
     def compiled(self) -> Setting:
@@ -268,14 +272,16 @@ class FarmModel:
         curves = np.stack([at_nodes[:, :-1], np.diff(at_nodes, axis=1)], axis=-1).reshape(len(at_nodes), -1, 4)
         air = np.empty((0, 0, 0), np.float32)
         if model == GAUSSIAN:
-            air = ambient(_in_lanes(self.air.intensity(self.wind.speed), "edge"), _in_lanes(self._leverage()))
+            intensity = _in_lanes(self.air.intensity(self.wind.speed_rows), repeat_last=True)
+            air = ambient(intensity, _in_lanes(self._leverage()))
+        free = _in_lanes(self._free_speeds)
         return Setting(
             model=model,
             sizes=np.column_stack([fleet.diameter, fleet.hub_height, fleet.growth]),
             curves=curves.astype(np.float32),
             steps_per_ms=float(1 / SPEED_GRID[1]),
             radians=np.radians(self.wind.direction, dtype=float),
-            free=_in_lanes(self._free_speeds),
+            free=free.repeat(len(probability) // free.shape[1], axis=1),
             lone=np.array([self.free_power(kind) for kind in range(fleet.diameter.size)]),
             probability=_in_lanes(probability),
             air=air,
@@ -284,11 +290,14 @@ class FarmModel:
         )
 
 
-def _in_lanes(by_speed: Floats, mode: Any = "constant") -> Floats:
+def _in_lanes(by_speed: Floats, repeat_last: bool = False) -> Floats:
     """Conditions of no probability fill the last vector. Numbers too small to be normal would be very slow."""
     speed_count = by_speed.shape[-1]
-    filled = np.pad(by_speed, [(0, 0)] * (by_speed.ndim - 1) + [(0, padded(speed_count) - speed_count)], mode)
-    return np.array(np.where(filled < 1e-25, 0, filled), np.float32, order="C")
+    filled = np.empty((*by_speed.shape[:-1], padded(speed_count)), np.float32)
+    filled[..., :speed_count] = by_speed
+    filled[..., speed_count:] = by_speed[..., -1:] if repeat_last else 0
+    filled[filled < 1e-25] = 0
+    return filled
 
 
 def _growth(wake: Wake, hub_height: Floats, air: Air) -> Floats:

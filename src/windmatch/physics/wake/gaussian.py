@@ -31,7 +31,8 @@ _F, _G, _H, _J = np.polyfit(_FADING, _FADING**0.12, 3).tolist()
 
 def ambient(intensity: Floats, leverage: Floats) -> Floats:
     """By (direction, quantity, speed). `leverage` is how much a little less wind would cost in each condition."""
-    return np.stack([intensity, 0.73 * intensity**0.0325, leverage + 1e-12], axis=1).astype(np.float32, order="C")
+    quantities = np.broadcast_arrays(intensity, 0.73 * intensity**0.0325, leverage + 1e-12)
+    return np.stack(quantities, axis=1).astype(np.float32, order="C")
 
 
 @helper
