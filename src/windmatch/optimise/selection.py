@@ -9,7 +9,7 @@ from windmatch.config.design import Optimiser
 from windmatch.errors import InfeasibleError
 from windmatch.optimise.objective import standing
 from windmatch.optimise.problem import Budget, Design, Problem
-from windmatch.optimise.search.auto import optimise_layout, optimise_mix, standard_trials
+from windmatch.optimise.search.auto import enough_trials, optimise_layout, optimise_mix, standard_trials
 from windmatch.optimise.search.mdpso import swarm
 from windmatch.physics.farms.turbulence import REPORTED_MS, thrust
 
@@ -94,6 +94,8 @@ def _optimised(problem: Problem, kind: int, effort: float, seed: int, briefly: b
     trials = standard_trials(alone) * effort
     if briefly:
         trials = min(trials * _SCREENING_SHARE, _SCREENING_SWEEPS * alone.count)
+    else:
+        trials = min(trials, enough_trials(alone) * max(effort, 1))
     return optimise_layout(alone, trials, seed).renumbered([kind])
 
 

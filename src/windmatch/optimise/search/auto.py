@@ -42,6 +42,8 @@ _CAP_MARGIN = 2e-4
 _FINE_STEP_DEG = 1.0
 _MENDING_SWEEPS = 100
 _FEW_DIRECTIONS = 36
+# Times the square of the count. It passes the standard number of trials at about 23 turbines.
+_SETTLING_TRIALS = 6000
 # Each piece of work has random numbers of its own, so that threads change no result.
 _PARTS = 4
 
@@ -57,6 +59,15 @@ def standard_trials(problem: Problem) -> float:
     """Trial moves at full effort. Few directions make trials cheap and the landscape rugged, so they get more."""
     directions = max(problem.search_model.wind.direction.size, 16)
     return 20_000 * problem.count + (4e8 if problem.model.wind.literal else 3e8) / directions
+
+
+def enough_trials(problem: Problem) -> float:
+    """Trial moves beyond which a farm of one type gains nothing, where that is known.
+
+    A few turbines in a smooth climate on even land settle early. docs/performance.md has the measurement.
+    """
+    is_plain = not problem.model.wind.literal and problem.model.is_even and not problem.is_limited
+    return _SETTLING_TRIALS * problem.count**2 if is_plain else np.inf
 
 
 def optimise_layout(problem: Problem, trials: float, seed: int) -> Design:
