@@ -26,6 +26,7 @@ class _Written:
     """Configs that mean the same are equal, however they were written."""
 
     keys: dict[str, Any] | None = field(default=None, compare=False)
+    implied_markets: set[str] = field(default_factory=set, compare=False)
 
 
 class Config(Section):
@@ -50,6 +51,11 @@ class Config(Section):
     def as_written(self) -> dict[str, Any] | None:
         """The keys that it was made from, before any default was filled in."""
         return self._written.keys
+
+    @property
+    def implied_markets(self) -> set[str]:
+        """The built-in markets that are there only because a site lies on them."""
+        return self._written.implied_markets
 
     @model_validator(mode="before")
     @classmethod
@@ -83,6 +89,7 @@ class Config(Section):
                     {"markets": {"it": BUILTIN_MARKETS[site.market]}}, SETS[self.assumptions].defaults
                 )
                 self.derive(markets=self.markets | {site.market: Market(**wanted["markets"]["it"])})
+                self._written.implied_markets.add(site.market)
             _require(f"sites.{name}.market", site.market, "market", [*self.markets, *BUILTIN_MARKETS])
             market = self.markets[site.market]
             if site.height_m not in (None, market.height_m):

@@ -19,13 +19,15 @@ _SHELL_SIGNS = r"$`'\"\\"
 class Job:
     """`files` are the user's. `links` name the other jobs that the config ties this one to, such as a farm's site.
 
-    `work` is the job's size against a typical one of its rule, from which its run time is asked for.
+    `work` is the job's size against a typical one of its rule, from which its run time is asked for. A job that is
+    `on_request` runs only if another needs it, or it is asked for by name.
     """
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     files: Sequence[str] = ()
     links: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
     work: float = 1.0
+    on_request: bool = False
 
     def megabytes(self) -> float:
         return sum(Path(file).stat().st_size for file in self.files if not is_generated(file)) / 1e6
@@ -37,7 +39,7 @@ class Plan:
 
     config: Config
     jobs: dict[str, dict[str, Job]] = field(default_factory=dict)
-    # Rules whose jobs run only if another needs them, or they are asked for by name.
+    # Rules whose jobs are all on request.
     on_request: set[str] = field(default_factory=set)
 
     def add(self, rule: str, name: str, job: Job, then: Sequence[str] = ()) -> None:
@@ -48,8 +50,12 @@ class Plan:
 
     def results(self, rule: str, outputs: Sequence[str]) -> list[str]:
         """A rule's outputs for every job that the study runs unasked."""
-        names = {} if rule in self.on_request else self.jobs.get(rule, {})
-        return [_filled(output, name) for name in names for output in outputs]
+        return [_filled(output, name) for name in self.unasked(rule) for output in outputs]
+
+    def unasked(self, rule: str) -> list[str]:
+        """The names of a rule's jobs that are not on request."""
+        jobs = {} if rule in self.on_request else self.jobs.get(rule, {})
+        return [name for name, job in jobs.items() if not job.on_request]
 
     def job(self, rule: str, wildcards: Sequence[str]) -> Job:
         try:

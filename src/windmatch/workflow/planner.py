@@ -43,6 +43,6 @@ def plan_study(config_files: Sequence[str | Path], overrides: Mapping[str, Any] 
     for rule in _SOURCE_RULES:
         plan.add(rule, "", Job())
     plan.on_request |= {*_SOURCE_RULES, "ndawn_download", "place_download"}
-    shown = {rule: sorted(jobs) for rule, jobs in sorted(plan.jobs.items()) if rule not in plan.on_request}
+    shown = {rule: sorted(names) for rule in sorted(plan.jobs) if (names := plan.unasked(rule))}
     plan.add("html_report", "", Job({"shown": shown, "assumptions": assumptions_text(config)}, _PAGE))
     return plan

@@ -80,16 +80,25 @@ def main_sections(sections: Sequence[Section]) -> list[Section]:
 
 
 def gather_sections(results: Path, files: Iterable[str | Path]) -> list[Section]:
-    """One for every entry among the files: real ones first."""
+    """One for every entry among the files: real ones first, and answers before what they rest on."""
     made = set(map(Path, files))
     places = {path.relative_to(results).parts[:2] for path in made}
     sections = []
     for topic in _ORDER:
         names = sorted(name for folder, name in places if folder == topic)
         if topic in _NAMED:
-            found = [_NAMED[topic](name, Folder(results / topic / name, made)) for name in names]
+            folders = [Folder(results / topic / name, made) for name in names]
         else:
-            found = [_SINGLE[topic](Folder(results / topic, made))] if names else []
-        sections += [replace(section, is_answer=topic in _ANSWERS) for section in found]
-    sections.sort(key=lambda section: section.synthetic)
+            folders = [Folder(results / topic, made)] if names else []
+        sections += [section for folder in folders if (section := _section(topic, folder))]
+    sections.sort(key=lambda section: (section.synthetic, not section.is_answer))
     return [replace(section, anchor=f"section-{number}") for number, section in enumerate(sections, start=1)]
+
+
+def _section(topic: str, folder: Folder) -> Section | None:
+    """A market that ranks no turbines is only a wind map. One that was not even drawn only gave a site its wind."""
+    is_only_a_map = topic == "markets" and not folder.has("pems.nc")
+    if is_only_a_map and not folder.has("resource.png"):
+        return None
+    section = _NAMED[topic](folder.path.name, folder) if topic in _NAMED else _SINGLE[topic](folder)
+    return replace(section, is_answer=topic in _ANSWERS and not is_only_a_map)

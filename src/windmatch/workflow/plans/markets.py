@@ -21,7 +21,9 @@ def plan_markets(plan: Plan, pools: Pools) -> None:
     for name, given in plan.config.markets.items():
         market, files = _with_files(given, f"markets.{name}")
         job = Job(market.resource(), files, {"shear": market.shear or []})
-        plan.add("domain_resource" if market.shear else "market_resource", name, job, then=["plot_resource"])
+        plan.add("domain_resource" if market.shear else "market_resource", name, job)
+        only_holds_a_site = regimes is None and name in plan.config.implied_markets
+        plan.add("plot_resource", name, Job(on_request=only_holds_a_site))
         if regimes is None:
             continue
         then = ["plot_pems", "market_suitability", "plot_supply"]
