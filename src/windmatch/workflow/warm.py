@@ -25,6 +25,8 @@ from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
 
 _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMEXPR_NUM_THREADS")
+# Otherwise glibc hands each large array's pages back, and the next array has to fault them in again.
+_KEEPING_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
 _ENDS_WITHIN_S = 2
 _BLOCKS_PER_MB = 2048
 # What a library imports only when it is first used.
@@ -94,10 +96,9 @@ class WarmJobs:
 def _start() -> tuple[socket.socket, "subprocess.Popen[bytes]"]:
     ours, theirs = socket.socketpair(type=socket.SOCK_SEQPACKET)
     with theirs:
-        command, one_thread = [sys.executable, "-P", "-m", __name__], dict.fromkeys(_THREAD_LIMITS, "1")
-        server = subprocess.Popen(
-            [*command, str(theirs.fileno())], pass_fds=[theirs.fileno()], env=os.environ | one_thread
-        )
+        command = [sys.executable, "-P", "-m", __name__, str(theirs.fileno())]
+        environment = _KEEPING_MEMORY | os.environ | dict.fromkeys(_THREAD_LIMITS, "1")
+        server = subprocess.Popen(command, pass_fds=[theirs.fileno()], env=environment)
     atexit.register(server.wait)
     atexit.register(ours.close)
     return ours, server

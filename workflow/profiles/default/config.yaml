@@ -6,3 +6,5 @@ rerun-triggers: [mtime, params, input]
 rerun-incomplete: true
 # One bad input should not hold up the work that does not need it.
 keep-going: true
+# The default starts a solver each time that a job ends, and our jobs differ too little for that to gain anything.
+scheduler: greedy

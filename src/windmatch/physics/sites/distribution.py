@@ -117,10 +117,10 @@ def fit_weibull(weight: Floats, nodes: Floats, shape: float | None = None) -> tu
     return float(mean / special.gamma(1 + 1 / shape)), float(shape)
 
 
-def weibull_probability(nodes: Floats, scale: float, shape: float) -> Floats:
-    """The probability nearest to each node. The last node takes the tail."""
+def weibull_probability(nodes: Floats, scale: Floats | float, shape: Floats | float) -> Floats:
+    """The probability nearest to each node. The last takes the tail. Columns of scales and shapes give a row each."""
     edges = (nodes[:-1] + nodes[1:]) / 2
-    survival = np.exp(-(np.minimum(edges / max(scale, 1e-9), 1e3) ** shape))
+    survival = np.exp(-(np.minimum(edges / np.maximum(scale, 1e-9), 1e3) ** shape))
     return -np.diff(survival, prepend=1, append=0)
 
 

@@ -10,7 +10,6 @@ from affine import Affine
 from pyproj import CRS, Transformer
 from rasterio.features import geometry_mask
 from rasterio.windows import Window
-from scipy.interpolate import RegularGridInterpolator
 
 from windmatch.arrays import Floats
 from windmatch.caveat import Caveat
@@ -124,6 +123,9 @@ class Ground:
         stride = int(min(_AREA_SAMPLING_KM / (abs(self.transform.determinant) ** 0.5 * km_per_unit), 64))
         if stride < 2 or min(window.height, window.width) < 2:
             return self._area(rows, columns)
+        # Slow to import, and needed only for fine rasters.
+        from scipy.interpolate import RegularGridInterpolator
+
         sampled = [np.unique(np.append(axis[::stride], axis[-1])) for axis in (rows, columns)]
         area = RegularGridInterpolator(sampled, self._area(*sampled))
         return np.asarray(area((rows[:, None], columns)))

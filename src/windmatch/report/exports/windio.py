@@ -148,7 +148,7 @@ def _wind(model: FarmModel, layout: Layout) -> dict[str, Any]:
     wanted = model.gross_power(layout).sum() / layout.kind.size
 
     def excess(factor: float) -> float:
-        by_direction = [weibull_probability(_SPEEDS, factor * scale, shape) @ curve for scale, shape in fits]
+        by_direction = weibull_probability(_SPEEDS, factor * fits[:, :1], fits[:, 1:]) @ curve
         return float(frequency @ by_direction / frequency.sum() - wanted)
 
     fits[:, 0] *= brentq(excess, 0.7, 1.4, xtol=1e-5) if excess(0.7) < 0 < excess(1.4) else 1

@@ -1,7 +1,6 @@
 """A climate as the conditions over which the wake engine sums."""
 
 import numpy as np
-from scipy.interpolate import RegularGridInterpolator
 
 from windmatch.arrays import Floats
 from windmatch.config.design import Integration
@@ -40,6 +39,9 @@ def site_wind(climate: Climate, integration: Integration) -> Wind:
         return Wind.from_conditions(direction[row], speed[column], probability[row, column])
     if integration.method == "grid" or climate.grid:
         return Wind.from_grid(direction, speed, probability)
+    # Slow to import, and needed only here.
+    from scipy.interpolate import RegularGridInterpolator
+
     round_to_north = np.vstack([probability, probability[:1]]) * direction.size / speed[1]
     density = RegularGridInterpolator((np.append(direction, 360), speed), round_to_north)
     highest = speed[np.searchsorted(probability.sum(axis=0).cumsum(), 0.999)]
