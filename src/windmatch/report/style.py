@@ -43,6 +43,8 @@ SPECIFIC_POWER = "Specific power (W/m²)"
 DIAMETER = "Rotor diameter (m)"
 HUB_HEIGHT = "Hub height (m)"
 
+# A third quicker than the default, and a fourteenth larger.
+_PNG = {"compress_level": 3}
 _STYLE: dict[Any, Any] = {
     "font.size": 10.5,
     "axes.titlesize": 11,
@@ -104,7 +106,7 @@ def save_figures(plots: Mapping[str, Callable[..., Figure]], paths: Iterable[str
             _lay_out(figure)
             frame = next((_frame(axes) for axes in figure.axes if axes.get_gid() == POINTABLE), None)
             with atomic_path(path) as partial:
-                figure.savefig(partial, metadata={"Software": None, POINTABLE: frame})
+                figure.savefig(partial, metadata={"Software": None, POINTABLE: frame}, pil_kwargs=_PNG)
 
 
 def _lay_out(figure: Figure) -> None:

@@ -121,11 +121,16 @@ def _points_within(shape: shapely.Geometry, edges: Floats, rng: np.random.Genera
     if len(edges) > _MOST_TRIANGULATED:
         drawn = rng.uniform(shape.bounds[:2], shape.bounds[2:], (4 * _INNER_SPOTS, 2))
         return drawn[shapely.contains_xy(shape, *drawn.T)][:_INNER_SPOTS]
-    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shape))
-    area = shapely.area(triangles)
-    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    area, corners = _triangles(shape)
     chosen = corners[rng.choice(area.size, _INNER_SPOTS, p=area / area.sum())]
     return np.einsum("pc,pcd->pd", rng.dirichlet(np.ones(3), _INNER_SPOTS), chosen)
+
+
+@lru_cache(maxsize=16)
+def _triangles(shape: shapely.Geometry) -> tuple[Floats, Floats]:
+    """Their areas, and their corners by (triangle, corner, axis)."""
+    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(shape))
+    return shapely.area(triangles), shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
 
 
 def _points_along(edges: Floats, rng: np.random.Generator) -> Floats:

@@ -20,7 +20,7 @@ from windmatch.optimise.objective import (
     terms_of_types,
     with_tree,
 )
-from windmatch.optimise.siting import Siting, Trees, leave_out, length_with, new_trees, whole_length
+from windmatch.optimise.siting import Siting, Trees, leave_out, length_with, new_trees
 from windmatch.optimise.surrogate.interface import (
     State,
     Table,
@@ -30,6 +30,7 @@ from windmatch.optimise.surrogate.interface import (
     new_state,
     stored_power,
     sum_wakes_on,
+    table_power,
 )
 from windmatch.physics.wake.farm_model import Layout
 from windmatch.progress import SearchProgress, current_progress
@@ -89,7 +90,7 @@ def anneal(
     work = _Work(
         clearance=clearance_by_type[kind],
         counts=np.bincount(kind, minlength=clearance_by_type.size),
-        step=np.empty(x.size),
+        step=np.full(x.size, math.sqrt(outline.area / x.size) / 20),
         utilisation=utilisation,
         trial_utilisation=utilisation.copy(),
         best=Layout(x.copy(), y.copy(), kind.copy()),
@@ -97,7 +98,8 @@ def anneal(
     state = new_state(table, x, y, kind)
     tables = objective.tables
     network = _Network(objective.siting, new_trees(x.size)) if tables.has_siting_cost else None
-    best_score, terms = _begin(table, outline, network, tables, state, work)
+    terms = objective.terms(start)
+    best_score = penalised_score(terms, table_power(table, start))
     run = table, outline, limits, network, tables, clearance_by_type, state, work, cooling, rng
     progress = progress or current_progress()
     visits = cooling.trials // TRIALS_PER_VISIT
@@ -115,21 +117,6 @@ def _put(state: State, work: _Work, turbine: int, x: float, y: float, kind: int,
     state.x[turbine] = x
     state.y[turbine] = y
     state.kind[turbine] = kind
-
-
-@leaf
-def _begin(
-    table: Table, outline: Outline, network: _Network | None, objective: TermTables, state: State, work: _Work
-) -> tuple[float, Terms]:
-    """Set the first steps, and give the start's score and terms."""
-    count = state.x.size
-    longest_step = math.sqrt(outline.area / count)
-    for i in range(count):
-        work.step[i] = longest_step / 20
-    terms = terms_of_types(objective, work.counts)
-    if network is not None:
-        terms = with_tree(objective, terms, whole_length(network.siting, network.trees, state.x, state.y))
-    return penalised_score(terms, farm_power(table, state)), terms
 
 
 @leaf

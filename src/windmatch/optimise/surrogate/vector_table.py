@@ -112,21 +112,27 @@ def _polynomials(power: Floats, tolerance: float) -> Floats | None:
 def _wake_vectors(table: PairTable, directions: int, phases: int) -> tuple[Floats, Ints]:
     """A VectorTable's `wake` and `rows`."""
     step = 360 / directions
-    angles = np.arange(table.wake.shape[-1]) / COLUMNS_PER_DEGREE
     phase = (np.arange(phases)[:, None] + 0.5) / phases
-    rows = np.empty((*table.wake.shape[:2], ROWS + 1, 2), np.uint32)
-    lines = []
-    start = 0
-    for source, target, row in np.ndindex(rows.shape[:3]):
-        vectors = math.ceil(table.reach[source, target, row] / step / (LANES / 2))
-        vectors = min(max(vectors, 1), directions // LANES)
-        off_the_wind = np.abs(np.arange(vectors * LANES) + 1 - vectors * LANES // 2 - phase) * step
-        far = np.interp(off_the_wind, angles, table.wake[source, target, row], right=0)
-        near = np.interp(off_the_wind, angles, table.wake[source, target, row + 1], right=0)
-        lines.append(np.hstack([far.reshape(-1, LANES), (near - far).reshape(-1, LANES)]))
-        rows[source, target, row] = start, vectors
-        start += phases * vectors
-    return np.vstack(lines), rows
+    vectors = np.ceil(table.reach[..., : ROWS + 1] / step / (LANES / 2)).clip(1, directions // LANES).astype(int)
+    length = phases * vectors
+    start = length.cumsum().reshape(length.shape) - length
+    lines = np.empty((length.sum(), 2 * LANES))
+    for own in np.unique(vectors).tolist():
+        source, target, row = np.nonzero(vectors == own)
+        off_the_wind = np.abs(np.arange(own * LANES) + 1 - own * LANES // 2 - phase).reshape(-1, LANES) * step
+        far = _at_angles(table.wake[source, target, row], off_the_wind)
+        near = _at_angles(table.wake[source, target, row + 1], off_the_wind)
+        lines[start[source, target, row, None] + np.arange(phases * own)] = np.concatenate([far, near - far], axis=-1)
+    return lines, np.stack([start, vectors], axis=-1).astype(np.uint32)
+
+
+def _at_angles(wakes: Floats, angle_deg: Floats) -> Floats:
+    """Rows of a PairTable's `wake`, between their columns. Beyond the last there is no wake."""
+    column = angle_deg * COLUMNS_PER_DEGREE
+    last = wakes.shape[-1] - 1
+    before = np.minimum(column.astype(int), last - 1)
+    low = wakes[:, before].astype(float)
+    return np.where(column <= last, low + (column - before) * (wakes[:, before + 1] - low), 0)
 
 
 def _on_cache_lines(lines: Floats) -> Floats:
