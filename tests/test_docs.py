@@ -1,26 +1,26 @@
-"""The manual's examples, run on synthetic files of the names that they use."""
+"""The manual's examples. Synthetic files stand in for those that the guide has the reader fetch."""
 
-import gzip
+import contextlib
 import re
+import runpy
 from collections import Counter
 
 import mypy.api
 import nbformat
 import numpy as np
 import pandas as pd
-import pyogrio.raw
+import pyproj
 import pytest
 import rasterio
-import shapely
 import xarray as xr
 import yaml
 from nbclient import NotebookClient
-from support import PROJECT, Study, shared, write, write_catalogue, write_site_and_reference
+from support import PROJECT, Study, shared, write, write_site_and_reference
 
 import windmatch
 from windmatch.locations import PACKAGE
-from windmatch.synthetic.wind_map import draw_map
 from windmatch.synthetic.wrfout import draw_wrfout
+from windmatch.workflow.planner import plan_study
 
 PAGES = [PROJECT / "README.md", *sorted((PROJECT / "docs").glob("*.md"))]
 
@@ -38,52 +38,71 @@ def tour():
 ALONE = [code for code in examples("python") if code not in tour()]
 
 
-def write_land(folder):
-    land, road = shapely.box(500_000, 4e6, 502_500, 4_001_600), shapely.LineString([(499e3, 4e6), (503e3, 4_001e3)])
-    for name, shape in (("land.shp", land), ("roads.shp", road)):
-        pyogrio.raw.write(
-            folder / name, shapely.to_wkb([shape]), [], [], geometry_type=shape.geom_type, crs="EPSG:32614"
-        )
-    write(folder, "houses.csv", "easting,northing\n499700,4000100\n501200,4001900\n")
-    write(folder, "others.csv", "easting,northing,turbine\n499000,4000100,V150-4.5@120\n")
+MAST = "data/brightwind/demo_datasets/demo_data.csv"
+MERRA = "data/brightwind/demo_datasets/MERRA-2_NE_2000-01-01_2017-06-30.csv"
+FETCHED = (MAST, "data/jutland_2023.csv", "data/cesar_tower_meteo")
 
 
-def write_ridge_and_prices(folder, wind_rows):
-    ground = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.001, 0, -71.606, 0, -0.001, -31.424), "count": 1}
-    with rasterio.open(folder / "dem.tif", "w", width=200, height=200, dtype="float32", **ground) as raster:
-        raster.write(np.broadcast_to(200 + 80 * np.exp(-(((np.arange(200) - 110) / 8) ** 2)), (1, 200, 200)))
-    (folder / "jutland_2023.csv.gz").write_bytes(gzip.compress(f"utc,speed_ms,direction\n{wind_rows}".encode()))
-    hours = pd.date_range("2020-01-01", periods=240, freq="h")
-    prices = pd.DataFrame({"HourUTC": hours, "PriceArea": "DK1", "SpotPriceEUR": 60 + hours.hour})
-    prices.to_csv(folder / "elspot.csv.gz", index=False)
+def example_with(word):
+    (text,) = [text for text in examples("yaml") if word in text]
+    return text
+
+
+def as_a_clone(folder):
+    """Give a folder what the guide's reader has without the internet."""
+    (folder / "examples").symlink_to(PROJECT / "examples")
+    with contextlib.chdir(folder):
+        runpy.run_path("examples/jacksboro_dem.py")
+    return folder
+
+
+def write_wind_and_prices(folder, rng):
+    """In the forms that Open-Meteo and Energinet deliver."""
+    hours = pd.date_range("2023-01-01", periods=240, freq="h")
+    header = (
+        "latitude,longitude,elevation,utc_offset_seconds,timezone,timezone_abbreviation\n56.2,8.54,86.0,0,GMT,GMT\n\n"
+        "time,wind_speed_100m (m/s),wind_direction_100m (°)\n"
+    )
+    rows = [f"{hour:%Y-%m-%dT%H:%M},{8 * rng.weibull(2):.2f},{rng.normal(250, 50) % 360:.0f}\n" for hour in hours]
+    write(folder, "data/jutland_2023.csv", header + "".join(rows))
+    prices = pd.DataFrame({"HourUTC": hours, "PriceArea": "DK1", "SpotPriceEUR": 60.5 + hours.hour})
+    prices.to_csv(folder / "data/elspot_2023.csv", index=False, sep=";", decimal=",")
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
-    folder, rng = tmp_path_factory.mktemp("synthetic"), np.random.default_rng(0)
-    wind = [f"{8 * rng.weibull(2):.2f},{rng.normal(250, 50) % 360:.0f}" for _ in range(240)]
-    hours = [(1 + number // 24, number % 24, values) for number, values in enumerate(wind)]
-    rows = "".join(f"2020-01-{day:02} {hour:02}:00,{values}\n" for day, hour, values in hours)
-    write(folder, "mast.csv", "time,speed (m/s),direction\n" + rows)
-    reference = folder / "merra2_50m_hourly.csv.gz"
-    write_site_and_reference(folder / "mast_raw.csv.gz", reference, ("speed_ne", "direction_ne"))
-    write(folder, "layout.csv", "x_m,y_m\n0,0\n500,0\n")
-    write_land(folder)
-    write_ridge_and_prices(folder, rows)
-    grid = {"crs": "EPSG:4326", "transform": rasterio.Affine(0.005, 0, -93.55, 0, -0.005, 43.05), "dtype": "float32"}
-    with rasterio.open(folder / "mean_wind.tif", "w", width=20, height=20, count=1, **grid) as raster:
-        raster.write(rng.uniform(5, 9, (1, 20, 20)))
+    folder, rng = as_a_clone(tmp_path_factory.mktemp("synthetic")), np.random.default_rng(0)
+    (folder / MAST).parent.mkdir(parents=True)
+    write_site_and_reference(folder / MAST, folder / MERRA, ("WS50m_m/s", "WD50m_deg"))
+    write_wind_and_prices(folder, rng)
     time, height = pd.date_range("2017-01-01", periods=48, freq="h"), np.array([10.0, 80, 200])
     speed = np.outer(rng.uniform(5, 9, time.size), (height / 80) ** 0.2)
     xr.Dataset(
         {"speed": (("time", "z"), speed, {"units": "m s-1", "standard_name": "wind_speed"})},
         {"time": time, "z": ("z", height, {"units": "m", "standard_name": "height"})},
-    ).to_netcdf(folder / "cesar_tower_meteo_1.nc")
-    draw_map().save(folder / "wind_map.jpg")
+    ).to_netcdf(folder / "data/cesar_tower_meteo_lc1_t10_v1.0_201701.nc")
     (folder / "wrf").mkdir()
     draw_wrfout(folder / "wrf" / "wrfout_d02_2008-01-10_00:00:00", "2008-01-10", 24, (28, 4, 5))
-    write_catalogue(folder)
     return folder
+
+
+def test_all_but_three_configs_are_planned_in_a_plain_clone(tmp_path, monkeypatch):
+    monkeypatch.chdir(as_a_clone(tmp_path))
+    offline = [text for text in examples("yaml") if not any(name in text for name in FETCHED)]
+    assert len(offline) == len(examples("yaml")) - 3
+    for number, text in enumerate(offline):
+        assert plan_study([write(tmp_path, f"example{number}.yaml", text)]).jobs
+
+
+def test_the_guides_hills_lie_where_the_atlas_has_them(folder):
+    """matplotlib's sample has two candidates for its northern edge. With the wrong one, or upside down, r is < 0.4."""
+    with rasterio.open(folder / "data/jacksboro.tif") as raster:
+        elevation = raster.read(1).ravel()
+        lon, lat = raster.xy(*np.indices(raster.shape).reshape(2, -1))
+    atlas = xr.load_dataset(PROJECT / "resources/us.nc")
+    x, y = pyproj.Transformer.from_crs("EPSG:4326", atlas.crs_wkt, always_xy=True).transform(lon, lat)
+    row, column = rasterio.transform.rowcol(rasterio.Affine(*atlas.attrs["transform"]), x, y)
+    assert np.corrcoef(elevation, atlas.elevation.values[row, column])[0, 1] > 0.5
 
 
 @pytest.mark.slow
@@ -96,7 +115,9 @@ def test_configs(folder, monkeypatch):
     config = {}
     for section, keys in (item for text in examples("yaml") for item in yaml.safe_load(text).items()):
         config[section] = config.get(section, {}) | keys if isinstance(keys, dict) else keys
-    config["regimes"].update(count=3, turbines=["low", "V150-4.5@120"], optimiser={"effort": 0.01})
+    config["regimes"].update(count=3, turbines=["made-up-4.0", "V150-4.5@120"], optimiser={"effort": 0.01})
+    # One day of WRF saves drawing and reading the four of `synthetic:wrf`, which the default study runs.
+    config["shear"]["domain"]["source"] = "wrf/wrfout_d02_*"
     for farm in config["farms"].values():
         farm.setdefault("optimiser", {"effort": 0.002})
     wanted = {
@@ -113,24 +134,27 @@ def test_configs(folder, monkeypatch):
 @pytest.mark.slow
 def test_the_guides_real_mast_reaches_a_p90(tmp_path):
     """The long-term mean is brightwind's. The energies are our own earlier output, which the guide quotes."""
-    (text,) = [text for text in examples("yaml") if "long_term" in text]
+    text = example_with("long_term")
     assert text.count("\n") < 20
-    for name in ("mast_raw.csv.gz", "merra2_50m_hourly.csv.gz"):
-        (tmp_path / name).symlink_to(shared(f"data/long_term/{name}"))
-    write_land(tmp_path)
     config = yaml.safe_load(text)
+    # These copies of brightwind's files have fewer anemometers, which moves the shear and the energy a little.
+    config["sites"]["mast"]["source"] = str(shared("data/long_term/mast_raw.csv.gz"))
+    config["sites"]["merra"] |= {
+        "source": str(shared("data/long_term/merra2_50m_hourly.csv.gz")),
+        "speed_unit": "m/s",
+        "columns": {"speed": "speed_ne", "direction": "direction_ne"},
+    }
     config["farms"]["mine"] |= {"turbines": ["SG-4.5-145@107.5"], "optimiser": {"effort": 0.01}}
     (study := Study(tmp_path, config)).run("results/farms/mine/assessment.nc")
     assert 7.57 <= study.result("sites/mast/climate.nc").mean_speed <= 7.63
     energies = study.result("farms/mine/assessment.nc").exceedance.sel(probability=[0.5, 0.9], years=10)
-    assert list(energies / 1000) == pytest.approx([94, 85], abs=0.6)
+    assert list(energies / 1000) == pytest.approx([93.3, 84.2], rel=0.01)
 
 
 @pytest.mark.slow
 def test_the_guides_farm_in_jutland_earns_what_it_says():
     """The figures are our own earlier output, which the guide quotes."""
-    (text,) = [text for text in examples("yaml") if "jutland" in text]
-    keys = yaml.safe_load(text)
+    keys = yaml.safe_load(example_with("jutland"))
     keys["sites"]["jutland"]["source"] = shared("data/hourly/jutland_openmeteo_2023.csv.gz")
     keys["prices"]["dk1"]["source"] = shared("data/hourly/energinet_2021-2024_raw.csv.gz")
     keys["farms"]["sold"] |= {"count": 21, "optimiser": {"effort": 0.02}}
@@ -141,6 +165,21 @@ def test_the_guides_farm_in_jutland_earns_what_it_says():
     prices = windmatch.read_prices(config.prices["dk1"])
     farm = windmatch.study_farm(config.farms["sold"], climate, turbines, config.cost, prices=prices, records=records)
     assert [farm.revenue / farm.aep, 1000 * farm.coe, 100 * farm.value_factor] == pytest.approx([84, 43, 90], abs=0.6)
+
+
+@pytest.mark.slow
+def test_the_guides_ridge_makes_what_it_says(folder, monkeypatch):
+    """The figures are our own earlier output, which the guide quotes. This search is shorter than the guide's."""
+    monkeypatch.chdir(folder)
+    keys = yaml.safe_load(example_with("jacksboro"))
+    keys["sites"]["hills"]["terrain"] |= {"radius_m": 4500, "heights_m": [105]}
+    keys["farms"]["ridge"] |= {"optimiser": {"effort": 0.02}}
+    config = windmatch.load_config(overrides=keys)
+    climate = windmatch.site_climate(config.sites["hills"])
+    turbines = windmatch.build_catalogue(config.turbines, config.cost, ["V150-4.5@105"])
+    farm = windmatch.study_farm(config.farms["ridge"], climate, turbines, config.cost)
+    assert [farm.aep / 1000, 1000 * farm.coe] == pytest.approx([220, 31], rel=0.025)
+    assert farm.speed_up.min() > 1.15
 
 
 def test_the_guides_sites_are_valid():
@@ -193,9 +232,16 @@ def test_library_page_names_the_public_interface():
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text("utf-8"))]
+    links = [
+        (page, link) for page in PAGES for link in re.findall(r"\]\((?!https://)([^)#]+)", page.read_text("utf-8"))
+    ]
     assert len(links) > 15
     assert [link for page, link in links if not (page.parent / link).exists()] == []
+
+
+def test_the_readme_has_one_small_picture():
+    (picture,) = re.findall(r"!\[.*?\]\((.+?)\)", (PROJECT / "README.md").read_text("utf-8"))
+    assert (PROJECT / picture).stat().st_size < 250_000
 
 
 def test_rule_graph_names_real_rules():
