@@ -25,7 +25,8 @@ class CostSurface(Section):
     """The response-surface model. Tables that are not given are those printed by Zhang et al. (2012)."""
 
     basis: Literal["diameter", "rating", "wages"] = "diameter"
-    """Total cost by count and diameter (2012) or by count and rating (2013), or installation plus O&M by wages."""
+    """What cost is fitted against: the number of turbines and their `diameter` (2012 study) or `rating` (2013 study),
+    or local `wages` for installation plus O&M."""
     wages: Wages | None = None
     total: File | None = None
     """A table of total yearly cost."""
@@ -47,26 +48,27 @@ class Csm(Section):
     """What `model: csm` adds to the turbine and its transport, in 2022 US dollars."""
 
     balance_usd_per_kw: NonNegative = 219
-    """Balance of system that goes with the rating: cables, substation, development."""
+    """Balance of system per kW of rating: cables, substation, development."""
     balance_usd_per_turbine: NonNegative = 181_000
-    """Balance of system for each position, whatever stands on it: roads, crane pads."""
+    """Balance of system per turbine, whatever its size: roads, crane pads."""
     balance_usd_per_m3: NonNegative = 0.133
-    """Balance of system that goes with swept area times hub height: foundation, erection."""
+    """Balance of system per m³ of swept area times hub height: foundation, erection."""
     grid_usd_per_kw: NonNegative = 100
     """The grid connection."""
     financing: Annotated[float, Field(ge=0, lt=1)] = 0.06
     """Interest during construction, as a fraction of all other capital."""
     om_usd_per_kw: NonNegative = 23
-    """Fixed operation and maintenance, each year."""
+    """Fixed operation and maintenance (O&M), per kW and year."""
     om_usd_per_turbine: NonNegative = 60_000
-    """The same for each turbine."""
+    """Further fixed O&M, per turbine and year."""
 
 
 Loss = Annotated[float, Field(ge=0, lt=1)]
 
 
 class NamedLosses(Section):
-    """Losses besides wakes, each a fraction of what the others leave. The defaults are those of NREL's SAM."""
+    """Losses other than wakes. Each is a fraction of the energy left after the others. The defaults are those of NREL's
+    System Advisor Model (SAM)."""
 
     availability: Loss = 0.055
     """Turbines, plant or grid out of service."""
@@ -94,17 +96,18 @@ class Cost(Section, init=False):
     fixed_charge_rate: Annotated[float, Field(gt=0, le=1)] = 0.05
     """Share of the capital that is charged each year."""
     om_usd_per_kwh: NonNegative = 0
-    """Operation and maintenance, added to the cost of energy. Under `csm` it is on top of the fixed O&M."""
+    """Variable operation and maintenance (O&M), added to the LCOE. Under `csm` it is on top of the fixed O&M."""
     price_index: Positive = 1
     """Multiplies modelled costs, to bring them to another year. A `price_usd` is used as given."""
     losses: Annotated[float, Field(ge=0, lt=1)] = 0
     """Fraction of energy lost besides wakes: downtime, electrical."""
     named_losses: NamedLosses | None = None
-    """The same by cause, in place of `losses`."""
+    """These losses by cause, in place of one total in `losses`."""
     blade: Literal["baseline", "advanced"] = "baseline"
-    """The advanced blade holds for rotors of 100 m and more; smaller ones keep the baseline."""
+    """The blade cost formula of `wtdcs`. `advanced` applies to rotors of 100 m and more; smaller ones keep the
+    baseline."""
     tower: Literal["advanced", "baseline"] = "advanced"
-    """The 2016 study used the advanced tower."""
+    """The tower cost formula of `wtdcs`. The 2016 study used `advanced`."""
     surface: CostSurface = CostSurface()
     csm: Csm = Csm()
 

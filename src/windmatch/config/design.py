@@ -17,18 +17,21 @@ class Wake(Section):
     """The wake model."""
 
     model: Literal["park", "uwflo", "gaussian", "iea37"] = "park"
-    """See docs/methods.md."""
+    """`park` is Jensen's model, `uwflo` the studies', `gaussian` Niayifar and Porté-Agel's, and `iea37` that of IEA
+    Wind Task 37. See the [equations](methods.md#wakes)."""
     expansion: Annotated[float, Field(gt=0, le=0.5)] | None = None
-    """Growth of the wake's radius (`park`, `uwflo`) or width per metre. Default: the model's own."""
+    """Wake expansion coefficient: the growth of the wake's radius (`park`, `uwflo`) or Gaussian width, per metre
+    downwind. Default: the model's own."""
 
 
 class Optimiser(Section):
     """How layouts are searched for."""
 
     method: Literal["auto", "mdpso", "none"] = "auto"
-    """`auto` anneals; `mdpso` is the studies' particle swarm; `none` evaluates a farm's `layout`."""
+    """`auto` is simulated annealing, and `mdpso` the studies' particle swarm. `none` evaluates the farm's `layout`
+    without moving it."""
     effort: Annotated[float, Field(gt=0, le=limits.EFFORT)] = 1
-    """Scales the budget, which is counted in evaluations."""
+    """Multiplies the number of layouts that the search evaluates, and so its run time."""
     seed: Annotated[int, Field(ge=0)] = 0
     """The same seed gives the same result on any number of cores."""
 
@@ -39,11 +42,12 @@ class Optimiser(Section):
 
 
 class Integration(Section):
-    """How energy is summed over a fitted climate. A rose is always taken as given."""
+    """How the AEP is integrated over a fitted wind climate. A rose table is always used exactly as listed."""
 
     method: Literal["grid", "sobol"] = "grid"
-    """`sobol` is the studies' few quasi-random conditions, between which optimisers hide turbines."""
+    """`grid` uses even steps of direction and speed. `sobol` uses a few quasi-random wind conditions, as the studies
+    do, which lets an optimiser aim wakes between them and overstate the AEP."""
     direction_step_deg: Annotated[float, Field(ge=0.1, le=30)] = 1
-    """Step of the grid on which layouts are chosen and reported."""
+    """The step in wind direction at which the final layout is chosen and its AEP is reported."""
     samples: Annotated[int, Field(ge=2, le=limits.SAMPLES)] = 20
     """Number of conditions for `sobol`."""

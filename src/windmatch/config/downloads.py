@@ -43,7 +43,7 @@ class Download(Section):
     timeout_s: Annotated[float, Field(gt=0, le=3600)] = 600
     """Longest time for each of the three downloads, with all of its requests and retries."""
     retries: Annotated[int, Field(ge=0, le=10)] = 3
-    """Further attempts at a request after a failure that may pass."""
+    """Number of retries of a request after a temporary failure."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

@@ -19,7 +19,7 @@ Length = Annotated[float, Field(gt=0, le=1e6)]
 
 
 class Rectangle(Section):
-    """Centred on (0, 0)."""
+    """A rectangle of land, centred on the farm's origin."""
 
     length_m: Length
     """The side along `orientation_deg`."""
@@ -31,16 +31,16 @@ class Rectangle(Section):
 
 class Setbacks(Section):
     setback_m: NonNegative = 0
-    """Least distance of a tower. Lines and points need a setback."""
+    """Least distance from a tower to the boundary or exclusion. Exclusions that are lines or points need a setback."""
     setback_tip_heights: Annotated[float, Field(ge=0, le=50)] = 0
-    """The same in each type's own tip heights. The greater of the two holds."""
+    """The setback as a multiple of each turbine type's tip height. The greater of the two setbacks applies."""
 
 
 class Boundary(Setbacks):
-    """The land, as one of three kinds."""
+    """The land on which turbines may stand. Give one of `radius_m`, `rectangle` and `file`."""
 
     radius_m: Length | None = None
-    """A circle centred on (0, 0)."""
+    """The radius of a circle centred on the farm's origin."""
     rectangle: Rectangle | None = None
     file: File | None = None
     """A GIS file, or a table of corners."""
@@ -71,9 +71,8 @@ Excluded = Annotated[Annotated[File, Tag("file name")] | Annotated[Exclusion, Ta
 
 
 class Origin(Section):
-    """Where (0, 0) is on Earth. Default: the middle of the boundary's file, the site's `lat` and `lon`, or the middle
-    of a layout in degrees.
-    """
+    """Where the farm's (0, 0) is on Earth. Default: the middle of the boundary's file, else the site's `lat` and `lon`,
+    else the middle of a layout that is given in degrees."""
 
     lat: Latitude
     """Degrees north."""
@@ -82,7 +81,7 @@ class Origin(Section):
 
 
 class OtherFarm(Section):
-    """A cap at another farm's cost of energy."""
+    """A cap on the LCOE, at that of another farm."""
 
     farm: Text
     """That farm's name."""
@@ -94,37 +93,39 @@ class Noise(Section):
     receivers: Points
     """A table or GIS file of points. A column `limit_dba` gives each its own limit."""
     limit_dba: Annotated[float, Field(ge=20, le=80)] | None = None
-    """For receivers with none of their own. With no limit, noise is only reported."""
+    """The limit at receivers that have none of their own. With no limit, noise is only reported."""
     ground: Annotated[float, Field(ge=0, le=1)] = 0.5
-    """0 for hard ground or water, 1 for porous ground."""
+    """The ground factor G: 0 for hard ground or water, 1 for porous ground."""
     height_m: Annotated[float, Field(gt=0, le=100)] = 4
-    """Of the receivers."""
+    """Height of the receivers above the ground."""
     margin_db: Annotated[float, Field(ge=0, le=10)] = 0
     """Added to every level, for the uncertainty that a permit asks you to allow for."""
     spectrum: Literal["pywake", "published"] = "pywake"
-    """For turbines whose catalogue gives no octaves. `published` is about 1 dB louder at homes."""
+    """The sound spectrum of turbines whose catalogue gives no octave bands. `published` is about 1 dB louder at
+    homes."""
 
 
 Deviation = Annotated[float, Field(ge=0, le=0.5)]
 
 
 class EnergyUncertainty(Section):
-    """Standard deviations, as fractions. One that is not given is [computed or assumed](methods.md#assessment)."""
+    """The uncertainties behind the P90, as standard deviations: 0.03 is 3%. Any that you leave out is [computed or
+    assumed](methods.md#assessment)."""
 
     measurement: Deviation | None = None
-    """In speed: of the instruments, or of the model that stands in for them."""
+    """Uncertainty in wind speed from the instruments, or from the model or map that is used in their place."""
     long_term: Deviation | None = None
-    """In speed: how far the long-term mean may be from the site's climate."""
+    """Uncertainty in wind speed from the long-term correction (MCP), or from the lack of one."""
     height: Deviation | None = None
-    """In speed: from the site's height to the hubs."""
+    """Uncertainty in wind speed from the vertical extrapolation to hub height."""
     place: Deviation | None = None
-    """In speed: from the site to the turbines."""
+    """Uncertainty in wind speed from the horizontal extrapolation to the turbines."""
     wakes: Annotated[float, Field(ge=0, le=2)] = 0.25
-    """As a share of the loss to wakes."""
+    """Uncertainty of the wake loss, as a share of that loss."""
     curve: Deviation | None = None
-    """In energy: of the power curve."""
+    """Uncertainty in energy from the power curve."""
     years: Deviation | None = None
-    """In speed: between one year and another."""
+    """Interannual variability of the mean wind speed."""
 
 
 def _one_or_range(given: Any) -> str:
@@ -138,13 +139,13 @@ Counts = Annotated[
 
 class FarmBase(Section, init=False):
     site: Text | None = None
-    """A site's name. A config needs it, and the library does not."""
+    """The name of the site whose wind the farm uses. It is required in a config, and not in the library."""
     turbines: Texts | None = None
-    """Turbines or models to choose from. Default: all in the catalogues but designs."""
+    """Turbines or models to choose from. Default: all in the catalogues, except those named `design...`."""
     rated_power_kw: Range | None = None
     """Lowest and highest rating to choose from."""
     min_spacing_diameters: Spacing = 2
-    """Hub to hub, in mean diameters of the pair."""
+    """Least distance between two turbines, as a multiple of the mean of their rotor diameters."""
     wake: Wake = Wake()
     optimiser: Optimiser = Optimiser()
     integration: Integration = Integration()
@@ -157,42 +158,46 @@ class Farm(FarmBase, init=False):
     exclusions: Annotated[list[Excluded], BeforeValidator(as_list), Field(min_length=1)] | None = None
     """Where no turbine may stand: files, each alone or with a setback."""
     crs: Text | None = None
-    """Coordinate system of this farm's tables of eastings and northings, and of its `x` and `y`: say EPSG:32614."""
+    """Coordinate system, such as EPSG:32614, of this farm's tables of eastings and northings, and of `x` and `y` in its
+    results."""
     origin: Origin | None = None
     rotors_over_land: bool = False
     """Keep the whole rotor over the land, and not only the tower."""
     max_slope_deg: Annotated[float, Field(gt=0, le=60)] | None = None
     """No turbine stands on steeper ground. It needs a site with `terrain`."""
     count: Counts | None = None
-    """Number of turbines or, for `profit`, the least and the greatest. Default: as in `layout`."""
+    """Number of turbines. With `objective: profit` it may be a range, [least, greatest]. Default: as many as in
+    `layout`."""
     capacity_mw: Positive | None = None
-    """In place of `count`: as many of each type as stay within it."""
+    """In place of `count`: each turbine type's farm has as many turbines as fit within this capacity."""
     selection: Literal["uniform", "mixed"] = "uniform"
     """One type for all, or a type for each turbine."""
     objective: ObjectiveName = "aep"
-    """What to optimise."""
+    """What to optimise: net annual energy production, capacity factor, levelised cost of energy (LCOE) or profit."""
     price_usd_per_kwh: Annotated[float, Field(gt=0, le=2)] | None = None
     """What the energy sells for."""
     prices: Text | None = None
-    """In its place, the name of an entry of `prices`. The site needs records of the same hours."""
+    """The name of an entry under `prices`, in place of a flat price. The site needs wind records for the same hours."""
     credit_usd_per_kwh: Annotated[float, Field(ge=0, le=2)] = 0
     """Paid on top of the price, for every kWh that is delivered."""
     grid_limit_mw: Positive | None = None
-    """The most that the connection takes. Output above it is lost."""
+    """Capacity of the grid connection. Output above it is lost."""
     max_coe: Positive | OtherFarm | None = None
-    """A cap on the cost of energy, in USD/kWh or as `{farm: NAME}`."""
+    """A cap on the LCOE, in USD/kWh, or `{farm: NAME}` for that farm's LCOE."""
     layout: Points | None = None
     """A layout to start from or, with `method: none`, only to evaluate."""
     neighbours: Points | None = None
-    """A layout of turbines that cast wakes and are not ours, with a `turbine` column."""
+    """A layout of neighbouring turbines, with a `turbine` column. Their wakes count, and their energy does not."""
     network: Network | None = None
-    """Roads, cables and a substation, which a search pays for. `{}` takes the defaults, and `null` turns it off."""
+    """Route roads and cables to a substation, and count their cost in the optimisation. `{}` takes the defaults, and
+    `null` turns it off."""
     noise: Noise | None = None
     turbulence_class: Literal["A+", "A", "B", "C"] | None = None
     """Keep every turbine's effective turbulence within this class of IEC 61400-1."""
     uncertainty: EnergyUncertainty = EnergyUncertainty()
     windio: Text | None = None
-    """A windIO plant. It gives the site, land, layout, turbines and wake model, unless their own keys do."""
+    """A windIO plant file. It gives the site, land, layout, turbines and wake model, except those that you give by the
+    farm's other keys."""
     wake_from: Text | None = None
     """A windIO plant whose wake model, if it names one, replaces `wake`."""
 
@@ -297,7 +302,7 @@ class LandShape(ShapeFarm):
     """Which rectangle of a given area yields the greatest capacity factor."""
 
     samples: Annotated[int, Field(ge=3, le=limits.SAMPLES)] = 50
-    """Shapes to optimise, from the Sobol sequence."""
+    """Number of rectangles on which a farm is optimised. They come from the Sobol sequence."""
     aspect_ratio: Range = (1, 10)
     """Least and greatest ratio of length to breadth."""
 

@@ -69,7 +69,7 @@ Colour = Annotated[tuple[Channel, Channel, Channel], BeforeValidator(_parse_colo
 
 
 class Legend(Section):
-    """A map's colour classes, of which there is one more than edges, or its continuous colour bar."""
+    """A map's legend: colour classes, or a continuous colour bar. There is one more class than there are edges."""
 
     edges_ms: Annotated[list[Positive], BeforeValidator(_expand_edges), Field(max_length=_MOST_CLASSES)] = []
     """The speeds between classes, rising. `"..."` continues in equal steps."""
@@ -126,17 +126,18 @@ class Resource(Section, init=False):
     """Where a market's wind comes from."""
 
     height_m: Height = ATLAS_HEIGHT_M
-    """Height above ground of the speeds. It is required, except for `builtin:us`, which has this one."""
+    """Height above ground of the speeds. It is required for every source except `builtin:us`, which is at 100 m."""
     source: Files | None = None
     """A map image (with `legend`), a raster or its tiles, a market table, or the US atlas, `builtin:us`."""
     states: Annotated[list[State], BeforeValidator(as_list), Field(min_length=1)] | None = None
     """Cuts the atlas to these states, by name or postal code."""
     elevation: Files | None = None
-    """A raster of the ground's height above the sea in m, or its tiles. It gives each cell its air."""
+    """A raster of elevation in m, or its tiles. It sets each cell's air density."""
     buildable: Files | None = None
-    """A raster of the share of the land that can be built on, from 0 to 1. Where it has no data, none can."""
+    """A raster of the share of the land that can be built on, from 0 to 1. Cells with no data count as 0."""
     capacity_density_mw_km2: Positive = 5
-    """An assumption: the MW that a km² holds. It is not used with `potential_gw` or the atlas's own capacity."""
+    """The assumed capacity per km² of land. It is not used with `potential_gw`, or with the atlas's own buildable
+    capacity."""
     normal: Normal | None = None
     shear: Text | None = None
     """A `shear` entry on a WRF grid, whose mean wind field is the market."""
@@ -146,21 +147,21 @@ class Resource(Section, init=False):
     background: Colour | None = None
     """A map's colour outside the land. Default: found from its margin."""
     region: File | None = None
-    """Polygons; only cells inside count."""
+    """A file of polygons. Only cells inside them belong to the market."""
     exclusions: Files | None = None
-    """Polygons whose cells do not count."""
+    """Files of polygons. Cells inside them are left out of the market."""
     band: Annotated[int, Field(ge=1)] | None = None
     """The band of a raster that has several."""
     variable: Text | None = None
     """The variable of a NetCDF raster that has several."""
     speed_unit: SpeedUnit | None = None
-    """For a raster that states none. Default: m/s."""
+    """The unit of wind speed, if a raster states none. Default: m/s."""
     scale: Positive | None = None
     """Multiplies a raster's values, where it states no scale of its own: 0.01 for hundredths."""
     crs: Text | None = None
     """Coordinate system of a raster that states none, such as EPSG:32614; or the projection of a picture."""
     control_points: Annotated[list[ControlPoint], Field(min_length=3, max_length=limits.POINTS)] | None = None
-    """Place a picture on the Earth. Give five or more, far apart, so that a wrong one shows."""
+    """Points that georeference a picture. Give five or more, far apart, so that a wrong one shows in the residuals."""
     synthetic: bool = False
     """Marks the input, and all results from it, as describing no real place."""
 
@@ -198,15 +199,17 @@ class Market(Resource, init=False):
     """A region's land, by mean wind speed."""
 
     potential_gw: Positive | None = None
-    """Capacity that the market could hold at any cost. Default: what can be built, or else its area's."""
+    """The capacity that the market could hold, whatever the cost. Default: its buildable capacity, or else its area
+    times `capacity_density_mw_km2`."""
     air_by_cell: bool = False
-    """Thin the wind with each cell's air, where the market knows its ground. `elevation` turns it on."""
+    """Correct each cell's wind speed for its air density, if the market has elevations. Giving `elevation` turns this
+    on."""
     buildable_only: bool = False
-    """Count only what can be built, where the market knows that. `buildable` turns it on."""
+    """Count only the buildable capacity, if the market has that data. Giving `buildable` turns this on."""
     shear_exponent: ShearExponent | None = None
-    """Power law that brings the speeds to 80 m. Default: the regimes' own law."""
+    """The shear exponent that extrapolates the map's speeds to 80 m. Default: the shear that is set under `regimes`."""
     max_coe: Annotated[float, Field(gt=0, le=5)] | None = None
-    """Land where even the cheapest energy costs more than this, in USD/kWh, is outside the market."""
+    """Land where even the lowest LCOE is above this, in USD/kWh, is left out of the market."""
 
     @model_validator(mode="after")
     def _use_what_is_given(self) -> Self:

@@ -32,7 +32,7 @@ class Network(Section, init=False):
     """Roads to every turbine, and cables from them to one substation."""
 
     substation: Substation | None = None
-    """Where the cables end. Default: chosen, between two turbines near the middle of the farm."""
+    """Where the cables end. Default: between two turbines near the middle of the farm."""
     roads: Points | None = None
     """A GIS file of existing roads as lines, which are free to use. Default: new roads lead to the substation."""
     feeder_mw: Annotated[float, Field(gt=0, le=1000)] = 30

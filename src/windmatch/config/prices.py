@@ -39,7 +39,8 @@ def _money_per_energy(unit: str) -> str:
 
 
 class Prices(Section, init=False):
-    """Prices in time, as ENTSO-E, SMARD, Energinet or ERCOT deliver them, or any table of time and price."""
+    """A time series of electricity prices, as ENTSO-E, SMARD, Energinet or ERCOT deliver it, or any table of time and
+    price."""
 
     source: Files
     """A table or a workbook: a path, a glob or a list."""
@@ -48,17 +49,20 @@ class Prices(Section, init=False):
     column: Text | None = None
     """The column of prices, if it is not recognised or is one of several."""
     unit: Annotated[Text, AfterValidator(_money_per_energy)] | None = None
-    """For a file that states none, as in `USD/MWh` or `EUR ct/kWh`."""
+    """The prices' unit, if the file states none, such as `USD/MWh` or `EUR ct/kWh`."""
     usd_per_unit: Positive | None = None
-    """Dollars for one euro, krone or other whole unit of the file's currency. Needed unless that is USD."""
+    """The exchange rate: US dollars for one euro, krone or other whole unit of the file's currency. It is required
+    unless the file is in USD."""
     time_zone: Annotated[Text, AfterValidator(_known_zone)] | None = None
-    """Of stamps that state no offset: `Europe/Copenhagen` has summer time, and `UTC+1` has none."""
+    """The time zone of time stamps that state no offset. `Europe/Copenhagen` has daylight saving, and `UTC+1` has
+    none."""
     stamps: Literal["start", "end"] | None = None
-    """Which end of its step a stamp marks. Default: `end` for hours ending, or that run to 24:00, else `start`."""
+    """Whether a time stamp marks the start or the end of its interval. Default: `end` for an "hour ending" column or
+    hours that run to 24:00, else `start`."""
     time_columns: Texts | None = None
     """The time stamp, or its date and time columns, if they are not recognised."""
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
-    """For dates such as 01/02/2016, where the file does not settle it."""
+    """How to read dates such as 01/02/2016, if the file leaves it ambiguous."""
     time_format: Text | None = None
     """A `strptime` pattern, for time stamps that are not recognised."""
     synthetic: bool = False

@@ -37,29 +37,29 @@ class RegimeFarm(Section, init=False):
     """The farm that is optimised in every regime."""
 
     capacity_mw: Positive = 25
-    """Each turbine's farm has this capacity divided by its rating, rounded half up."""
+    """The farm's capacity. The number of turbines is this divided by their rating, rounded half up."""
     radius_m: Annotated[float, Field(gt=0, le=1e5)] = 964
     """Radius of the circular land."""
     capacity_density_mw_km2: Annotated[float, Field(ge=0.01, le=100)] | None = None
-    """In place of `radius_m`: the land is as large as holds `capacity_mw` at this density."""
+    """In place of `radius_m`: sizes the circle so that it holds `capacity_mw` at this density."""
     class_width_kw: Positive | None = None
     """A power class is a band of ratings this wide, counted from 0. Default: each rating is a class."""
     shear_exponent: ShearExponent | None = None
-    """A power law, in place of the log law."""
+    """The exponent of a power law for shear, in place of the log law."""
     roughness_m: Roughness = 0.1
-    """Roughness length, for the log law and the wake's growth."""
+    """Roughness length, for the log law and the wake expansion."""
     air_density: AirDensity = 1.225
     """kg/m³."""
     turbulence_intensity: Turbulence = 0.1
-    """Ambient turbulence, used by `gaussian`."""
+    """Ambient turbulence intensity, used by the `gaussian` wake model."""
     directions: Annotated[float | str, Field(union_mode="left_to_right")] = "uniform"
-    """`uniform`, a site's name (its rose), or one bearing."""
+    """The wind rose: `uniform`, the name of a site whose rose is used, or a single direction in degrees."""
     min_spacing_diameters: Spacing = 2
-    """Hub to hub."""
+    """Least distance between two turbines, in rotor diameters."""
     wake_speed_step_ms: Annotated[float, Field(ge=0.1, le=2)] = 0.1
     """Wakes are solved at speeds this far apart. Energy before wakes is always summed in steps of 0.1 m/s."""
     objective: Literal["coe", "profit"] = "coe"
-    """What ranks the farms: the least cost of energy, or the most profit for each kW of grid connection."""
+    """How farms are ranked: by the lowest LCOE, or by the highest profit per kW of grid connection."""
     price_usd_per_kwh: Annotated[float, Field(gt=0, le=2)] | None = None
     """What the energy sells for."""
     short_list: Annotated[float, Field(ge=0, le=0.5)] = SHORT_LIST
@@ -92,16 +92,16 @@ class RegimeFarm(Section, init=False):
 
 
 class Designs(Section):
-    """A grid of turbines that nobody sells, with the generic curve. Each axis is [lowest, highest, step]."""
+    """A grid of hypothetical turbines, with the generic power curve. Each axis is [lowest, highest, step]."""
 
     rated_power_kw: Axis = (2000, 10_000, 500)
-    """Ratings."""
+    """Rated powers."""
     diameter_m: Axis = (100, 220, 10)
-    """Rotors."""
+    """Rotor diameters."""
     hub_height_m: Axis = (70, 160, 10)
-    """Towers."""
+    """Hub heights."""
     ground_clearance_m: NonNegative = 15
-    """Least height of a blade's tip. `turbines.max_tip_height_m` is the greatest."""
+    """Least height of the lower blade tip above the ground. `turbines.max_tip_height_m` limits the upper tip."""
 
     def axes(self) -> list[list[float]]:
         return [
@@ -120,18 +120,21 @@ class Designs(Section):
 
 
 class Regimes(RegimeFarm, init=False):
-    """Turns on the optimisations, trade-offs and PEMS. A regime is a mean wind speed at 80 m."""
+    """Turns on the ranking of turbines for [markets](methods.md#markets). A regime is a mean wind speed at 80 m, at
+    which the best farms are found."""
 
     count: Annotated[int, Field(ge=1, le=limits.SAMPLES)] = 25
-    """Regimes are the start of the Sobol sequence, so raising the count keeps the old ones."""
+    """Number of regimes. Their speeds follow the Sobol sequence, so raising the count keeps those already computed."""
     range_ms: Range = (3.5, 10)
-    """Land below the range is outside the market; land above joins the top regime."""
+    """The range of the regimes' mean speeds. Land with less wind is left out of the market, and land with more counts
+    in the windiest regime."""
     rated_power_kw: Range | None = None
     """Lowest and highest rating. Default: [600, 3600], unless `turbines` is given."""
     turbines: Texts | None = None
-    """Turbines or models to choose from. Default: all in the catalogues but designs."""
+    """Turbines or models to choose from. Default: all in the catalogues, except those named `design...`."""
     designs: Designs | None = None
-    """Also find the cheapest design of a grid in each regime. `{}` is the default grid."""
+    """Also find the hypothetical turbine with the lowest LCOE in each regime. `{}` takes the default grid of
+    designs."""
     weights: Literal["histogram", "normal"] = "histogram"
     """Whether a regime's probability comes from a market's histogram or its fitted normal."""
 

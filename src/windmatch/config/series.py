@@ -71,32 +71,34 @@ class Columns(Section):
 
 class SeriesKeys(Section, init=False):
     start: Date | None = None
-    """First day to use, by the file's own clock."""
+    """First day to use, in the time zone of the file's time stamps."""
     end: Date | None = None
     """Last day to use."""
     station: Text | None = None
     """Which station, in a file that holds several."""
     columns: Columns = Columns()
     speed_unit: SpeedUnit | None = None
-    """For a file that states none."""
+    """The unit of wind speed, if the file states none."""
     direction_unit: Literal["degrees", "tens", "radians"] | None = None
-    """For a file that states none, and whose directions never pass 36."""
+    """The unit of direction, if the file states none and no value exceeds 36. `tens` is tens of degrees."""
     temperature_unit: Literal["C", "F", "K", "0.1 C"] | None = None
-    """For a file that states none, and whose values do not settle it."""
+    """The unit of temperature, if neither the file nor the range of its values shows it."""
     pressure_unit: Literal["hPa", "Pa", "kPa", "0.1 hPa", "inHg", "mmHg", "psi", "atm", "bar"] | None = None
-    """For a file that states none, and whose values do not settle it. A millibar is `hPa`."""
+    """The unit of pressure, if neither the file nor the range of its values shows it. A millibar is `hPa`."""
     pressure_level: Literal["station", "sea"] | None = None
-    """Whether the pressure is the station's own, or reduced to sea level. Default: by its name and its values."""
+    """Whether the pressure is the station's own, or reduced to sea level. Default: judged from the column's name and
+    values."""
     date_order: Literal["day_first", "month_first", "year_first"] | None = None
-    """For dates such as 01/02/2016, where the file does not settle it."""
+    """How to read dates such as 01/02/2016, if the file leaves it ambiguous."""
     time_format: Text | None = None
     """A `strptime` pattern, for time stamps that are not recognised."""
     clock_offset_h: UtcOffset | None = None
     """Hours that the file's clock is ahead of UTC. Default: what the file states, else 0."""
     clean: bool = True
-    """Remove dead and stuck sensors, spikes and marks such as 99.9. The values as read are kept too."""
+    """Remove readings of dead and stuck sensors, spikes, and missing-value codes such as 99.9. The raw values are
+    stored too."""
     exclude: File | None = None
-    """A table of periods to leave out, by the file's own clock."""
+    """A table of periods to leave out, in the time zone of the series' time stamps."""
     synthetic: bool = False
     """Marks the input, and all results from it, as describing no real place."""
 

@@ -69,14 +69,16 @@ class Shear(ProfileSource, init=False):
     """Rotor-equivalent wind, shear and jets for a set of rotors."""
 
     rotors: Annotated[dict[Text, Rotor], Distinct, Field(min_length=1, max_length=limits.ROTORS)] = STUDY_ROTORS
-    """Ratios are against the first. Default: the 2020 study's four."""
+    """The rotors to compare, by name. Ratios are relative to the first. Default: the 2020 study's four."""
     method: Literal["interpolated", "levels"] = "interpolated"
     """`interpolated` integrates over the true rotor; `levels` is the paper's, on the nearest model levels."""
     extrapolate: bool = False
-    """Extend each profile by a power law where a rotor reaches past it, instead of giving NaN."""
+    """Where a rotor reaches above or below a profile, extend the profile by a power law instead of giving NaN."""
     jet_lull_top_m: Annotated[float, Field(ge=560)] | None = None
-    """How high to look for the slower wind above a jet. Default: 560 m in WRF, as in the paper; else all levels."""
+    """How high to look for the speed minimum above a low-level jet. Default: 560 m for WRF, as in the paper, and all
+    levels for other sources."""
     utc_offset_h: UtcOffset = 0
     """Hours that local time is ahead of UTC, for statistics by hour."""
     files_per_chunk: Annotated[int, Field(ge=1)] | None = None
-    """WRF files for each job. Default: about 100 million columns. A chunk never spans two months."""
+    """How many WRF files one job reads. Default: enough for about 100 million profiles (cells times time steps). One
+    job never spans two months."""

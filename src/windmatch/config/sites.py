@@ -48,11 +48,11 @@ class Ndawn(Section):
     interval: Literal["daily", "hourly"] = "daily"
     """Hourly records give a truer spread of speeds."""
     url: Annotated[str, Field(pattern=r"^https?://")] = NDAWN_URL
-    """Where to ask."""
+    """The address of NDAWN's export service."""
     timeout_s: Annotated[float, Field(gt=0, le=3600)] = 120
     """Longest wait for one attempt."""
     retries: Annotated[int, Field(ge=0, le=10)] = 3
-    """Further attempts after a failure that may pass."""
+    """Number of retries after a temporary failure."""
 
 
 class Weibull(Section):
@@ -72,16 +72,17 @@ class Weibull(Section):
 
 
 class LongTerm(Section):
-    """A long record nearby, such as ERA5 or MERRA-2, against which this site's is corrected."""
+    """Measure-correlate-predict (MCP): corrects this site's records against a long reference nearby, such as ERA5 or
+    MERRA-2."""
 
     site: Text
-    """That site's name."""
+    """The name of the site that holds the reference series."""
     method: Literal["auto", "variance ratio", "variance ratio by sector", "regression by sector", "quantiles"] = "auto"
-    """`auto` takes the one that best predicts time left out."""
+    """The MCP method. `auto` chooses by cross-validation on the concurrent period."""
 
 
 class WindRasters(Section):
-    """Rasters of the wind at `height_m`, whose directions are the site's `rose`."""
+    """Rasters of the wind speed at the site's `height_m`. The directions come from the site's `rose`."""
 
     weibull_a: File | None = None
     """Weibull A, in m/s."""
@@ -148,48 +149,54 @@ class SiteRecords(SeriesKeys, init=False):
     """A time series in tables or NetCDF files, a WAsP .tab file, a wind atlas (.lib, .gwc) or a windIO plant."""
     ndawn: Ndawn | None = None
     shear: Text | None = None
-    """A `shear` entry, whose profile gives speed, direction and the real change of wind with height."""
+    """The name of a `shear` entry. Its profiles give the site's speed, direction and shear."""
     point: Text | None = None
     """Which of that entry's points, if it has several."""
     lat: Latitude | None = None
-    """Degrees north. It picks the node of a NetCDF grid. Farms are centred here, unless placed otherwise."""
+    """Degrees north. With `lon`, it picks the node of a NetCDF grid, and is the origin of the site's farms unless they
+    have their own."""
     lon: Longitude | None = None
     """Degrees east."""
     height_m: Height | None = None
     """Height of the speeds. Default: 3 for NDAWN, a .tab file's own, and 100 for a profile."""
     from_records: bool | list[Measurable] = False
-    """Take turbulence, air density and shear from the records, where they hold them. A stated key wins."""
+    """Take turbulence, air density and shear from the records, where they have the sensors for it. A key that you
+    write, such as `shear_exponent`, overrides the measured value."""
 
 
 class Site(SiteRecords, init=False):
-    """One place's wind. With `lat` and `lon` and no source of speeds, it is that of the US atlas."""
+    """One place's wind. A site with `lat` and `lon` and no source of speeds takes its wind from the US atlas."""
 
     market: Text | None = None
-    """A market on the Earth, whose mean wind at `lat` and `lon` is taken as Rayleigh. `us` is built in."""
+    """The name of a georeferenced market. The site takes the market's mean speed at `lat` and `lon`, with a Rayleigh
+    distribution. `us` is built in."""
     weibull: Weibull | None = None
     grid: Grid | None = None
-    """The wind over the ground: .wrg or .rsf files at one or more heights, or rasters."""
+    """A wind resource grid: .wrg or .rsf files at one or more heights, or rasters."""
     crs: Text | None = None
     """Coordinate system of a grid whose files state none."""
     long_term: LongTerm | None = None
     terrain: Terrain | None = None
-    """The ground, over which the wind at `lat`, `lon` and `height_m` is carried to every turbine."""
+    """Elevation and roughness, for a flow model that extrapolates the site's wind to every turbine."""
     download: Fetching = False
-    """`true` fetches what the site lacks of its wind, elevation and land cover. Without it, nothing is fetched."""
+    """`true` downloads the wind climate, elevation and land cover, except those that the site already has. Without it,
+    none of these is downloaded."""
     rose: File | None = None
-    """A table of exact conditions. Beside another source of speeds, it gives only the directions; or `uniform`."""
+    """A table of directions, speeds and probabilities, used exactly as listed. If the site has another source of
+    speeds, the rose gives only the directions, and may be `uniform`."""
     roughness_m: Roughness | None = None
-    """Roughness length for the log law and the wake's growth. Default: 0.1."""
+    """Roughness length, for the log law and the wake expansion. Default: 0.1."""
     shear_exponent: ShearExponent | None = None
-    """A power law, in place of the log law; 0 is a uniform wind."""
+    """The exponent of a power law for shear, in place of the log law. 0 means no shear."""
     turbulence_intensity: Turbulence = 0.1
-    """Ambient turbulence, used by `gaussian`."""
+    """Ambient turbulence intensity, used by the `gaussian` wake model and for effective turbulence."""
     air_density: AirDensity = 1.225
     """kg/m³."""
     elevation_m: Annotated[float, Field(ge=-450, le=6000)] | None = None
-    """Height of the ground above the sea. Without `air_density`, each hub has the standard atmosphere's above it."""
+    """Elevation of the ground above sea level. Unless you give `air_density`, it sets the density at each hub, by the
+    standard atmosphere."""
     distribution: Literal["kernel", "weibull", "rayleigh"] = "kernel"
-    """The fit that farms use. All three are made and compared."""
+    """The fitted distribution that farms use. All three are fitted and compared."""
 
     @property
     def kind(self) -> SiteKind:

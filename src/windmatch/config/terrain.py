@@ -20,17 +20,18 @@ Heights = Annotated[list[Height], BeforeValidator(as_list), Field(min_length=1),
 
 
 class Terrain(Section, init=False):
-    """Hills and changes of roughness, over which a linear flow model carries the site's wind."""
+    """Elevation and roughness, over which a linear flow model extrapolates the site's wind."""
 
     elevation: Files | None = None
     """A raster of the ground's height above the sea, or its tiles, in any coordinate system."""
     elevation_unit: Literal["m", "ft"] | None = None
-    """Of the heights in `elevation`. Default: what the file states, else feet on a map in feet, else metres."""
+    """The unit of the values in `elevation`. Default: what the file states; else feet if its coordinates are in feet;
+    else metres."""
     crs: Text | None = None
     """The coordinate system of an `elevation` that states none, such as EPSG:32614."""
     below_sea_level: Literal["sea", "land"] | None = None
-    """What heights below zero are: the sea's bed, which is raised to its surface, or dry land. Default: judged from
-    `roughness`, or else from their depth and place."""
+    """What negative elevations mean: `sea` for the sea bed, which is replaced by the water's surface, or `land` for dry
+    land. Default: judged from `roughness`, or else from their depth and position."""
     roughness: Files | None = None
     """A raster of roughness lengths in metres with 0 for water, or of classes with `land_cover`; or its tiles.
     Default: the site's `roughness_m` everywhere."""
@@ -39,9 +40,11 @@ class Terrain(Section, init=False):
     roughness_crs: Text | None = None
     """The coordinate system of a `roughness` that states none."""
     heights_m: Heights | None = None
-    """The heights of the grid above the ground. Default: enough for the catalogue's hubs, or 80, 110 and 150."""
+    """The heights above ground at which the resource grid is computed. Default: enough to cover the catalogue's hub
+    heights or, in the library, 80, 110 and 150."""
     radius_m: Positive | None = None
-    """How far the grid reaches east, west, north and south of the site. Default: over its farms, or the raster."""
+    """How far the resource grid reaches east, west, north and south of the site. Default: far enough to cover the
+    site's farms, or else the whole raster."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:

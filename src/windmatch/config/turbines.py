@@ -10,7 +10,7 @@ OCTAVES_HZ = (63, 125, 250, 500, 1000, 2000, 4000, 8000)
 
 
 class Turbines(Section, init=False):
-    """Which turbines exist."""
+    """The turbines that a study can choose from."""
 
     catalogues: Files = [BUILTIN]
     """`modern` (today's US models), `builtin` (older, with real curves), catalogue tables and WAsP .wtg files."""

@@ -12,24 +12,26 @@ Spread = Annotated[float, Field(ge=0, le=0.9)]
 
 
 class Uncertainty(Section):
-    """The ranges over which the market study's ranking is tested. They are assumptions, drawn evenly."""
+    """The ranges of cost and wind over which a Monte Carlo study tests the ranking of turbines for a market. They are
+    assumptions, and each is sampled uniformly."""
 
     samples: Annotated[int, Field(ge=10, le=limits.DRAWS)] = 500
     """Number of draws."""
     component_cost: Spread = 0.2
     """Each group of parts costs up to this fraction more or less, for all turbines alike."""
     flat_costs: Annotated[float, Field(ge=0, le=1)] = 0
-    """Under `csm`, up to this share of the balance of system and O&M costs the same per kW for all turbines."""
+    """Tests the economies of scale in `csm`: up to this share of the per-turbine balance of system and O&M is charged
+    at the same rate per kW for all turbines instead."""
     model_price: Spread = 0.05
-    """Each turbine model costs up to this fraction more or less, on its own."""
+    """Each turbine model costs up to this fraction more or less, independently of the others."""
     speed_bias: Spread = 0.05
     """All mean speeds are up to this fraction higher or lower."""
     weibull_shape: Range = (1.7, 2.5)
-    """The study itself assumes 2."""
+    """The range of Weibull k. The regimes themselves are optimised with k = 2."""
     near_tie: Spread = 0.01
     """A winner is in a near tie if the runner-up's cost of energy is within this fraction."""
     seed: Annotated[int, Field(ge=0)] = 0
-    """Of the draws."""
+    """The random seed of the draws."""
 
     @model_validator(mode="after")
     def _check(self) -> Self:
