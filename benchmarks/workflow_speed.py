@@ -7,7 +7,10 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 from release import COMMIT, PROJECT, environment, released
@@ -20,12 +23,14 @@ sites:
 farms:
   here: {site: here, boundary: {radius_m: 2000}, count: 10}
 """
-RUNS = (
-    "a farm of ten turbines, compiling first",
-    "the same, compiled",
-    "the same, with nothing to do",
-    "the default run",
-)
+# Each run's config, the name of its folder, that of its kernel cache, and how often it is made.
+# A name with {} is new each time. The machine's speed drifts, so the two releases take turns, and the median counts.
+RUNS = {
+    "a farm of ten turbines, compiling first": (FARM, "cold {}", "cache {}", 3),
+    "the same, compiled": (FARM, "warm {}", "cache 0", 7),
+    "the same, with nothing to do": (FARM, "warm 0", "cache 0", 7),
+    "the default run, compiling first": (None, "default {}", "default's cache {}", 1),
+}
 
 
 class Run(NamedTuple):
@@ -38,7 +43,7 @@ def children_cpu_s() -> float:
 
 
 def run(project: Path, folder: Path, config: str | None, cache: Path) -> Run:
-    folder.mkdir(exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(project / "Snakefile"), "--cores", "2"]
     if config:
         (folder / "study.yaml").write_text(config)
@@ -49,20 +54,28 @@ def run(project: Path, folder: Path, config: str | None, cache: Path) -> Run:
     return Run(children_cpu_s() - cpu, time.monotonic() - start)
 
 
-def all_runs(project: Path) -> list[Run]:
-    """In the order of RUNS."""
-    subprocess.run([sys.executable, "-m", "compileall", "-qq", project / "src"], check=True)
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        runs = [run(project, folder / study, FARM, folder / "cache") for study in ("cold", "warm", "warm")]
-        return [*runs, run(project, folder / "default", None, folder / "new cache")]
+def compared(before: Path, scratch: Path) -> Iterator[list[str]]:
+    """A row for each of RUNS."""
+    projects = {"before": before, "now": PROJECT}
+    for project in projects.values():
+        subprocess.run([sys.executable, "-m", "compileall", "-qq", project / "src"], check=True)
+    for title, (config, study, cache, repeats) in RUNS.items():
+        runs: dict[str, list[Run]] = {name: [] for name in projects}
+        for number, (name, project) in product(range(repeats), projects.items()):
+            own = scratch / name
+            runs[name].append(run(project, own / study.format(number), config, own / cache.format(number)))
+        cpu_s, wall_s = map(median, zip(*runs["now"], strict=True))
+        ratios = [now.cpu_s / old.cpu_s for old, now in zip(runs["before"], runs["now"], strict=True)]
+        yield [
+            title,
+            f"{wall_s:.1f}",
+            f"{cpu_s:.1f}",
+            f"{median(ratios):.2f}",
+            f"{min(ratios):.2f} to {max(ratios):.2f}",
+        ]
 
 
 if __name__ == "__main__":
-    with released() as unpacked:
-        before = all_runs(unpacked)
-    rows = [
-        [name, f"{now.wall_s:.1f}", f"{now.cpu_s:.1f}", f"{now.cpu_s / old.cpu_s:.2f}"]
-        for name, old, now in zip(RUNS, before, all_runs(PROJECT), strict=True)
-    ]
-    timing.publish("workflow", ["run", "seconds on 2 cores", "CPU seconds", f"over release {COMMIT}'s"], rows)
+    with released() as unpacked, tempfile.TemporaryDirectory() as scratch:
+        rows = list(compared(unpacked, Path(scratch)))
+    timing.publish("workflow", ["run", "seconds on 2 cores", "CPU seconds", f"over release {COMMIT}'s", "range"], rows)

@@ -6,11 +6,15 @@ from pathlib import Path
 from typing import Any, cast
 
 import matplotlib as mpl
+import numpy as np
 import xarray as xr
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.transforms import ScaledTranslation
+from PIL import Image
+from PIL.PngImagePlugin import PngInfo
 
 from windmatch.metadata import is_synthetic
 from windmatch.report.wording import turbine_name
@@ -43,8 +47,6 @@ SPECIFIC_POWER = "Specific power (W/m²)"
 DIAMETER = "Rotor diameter (m)"
 HUB_HEIGHT = "Hub height (m)"
 
-# A third quicker than the default, and a fourteenth larger.
-_PNG = {"compress_level": 3}
 _STYLE: dict[Any, Any] = {
     "font.size": 10.5,
     "axes.titlesize": 11,
@@ -103,10 +105,22 @@ def save_figures(plots: Mapping[str, Callable[..., Figure]], paths: Iterable[str
             figure = plots[Path(path).stem](*data)
             if synthetic:
                 figure.suptitle(SYNTHETIC_MARK, color=RED, fontsize=10, x=0.99, ha="right")
+            # One canvas for the layout and the drawing, so that each text is measured once.
+            canvas = FigureCanvasAgg(figure)
             _lay_out(figure)
-            frame = next((_frame(axes) for axes in figure.axes if axes.get_gid() == POINTABLE), None)
-            with atomic_path(path) as partial:
-                figure.savefig(partial, metadata={"Software": None, POINTABLE: frame}, pil_kwargs=_PNG)
+            _write_png(canvas, path)
+
+
+def _write_png(canvas: FigureCanvasAgg, path: str) -> None:
+    """Without transparency and lightly compressed, which takes half of `savefig`'s time for a smaller file."""
+    figure = canvas.figure
+    notes = PngInfo()
+    if pointable := next((axes for axes in figure.axes if axes.get_gid() == POINTABLE), None):
+        notes.add_text(POINTABLE, _frame(pointable))
+    canvas.draw()
+    image = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    with atomic_path(path) as partial:
+        image.save(partial, "png", pnginfo=notes, dpi=(figure.dpi, figure.dpi), compress_level=3)
 
 
 def _lay_out(figure: Figure) -> None:

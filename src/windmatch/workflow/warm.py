@@ -34,7 +34,7 @@ _IMPLIED = {
     "xarray": ["netCDF4", "xarray.backends.netCDF4_"],
     "pandas": ["pandas.io.formats.csvs"],
     "snakemake": ["snakemake.io"],
-    "matplotlib.figure": ["matplotlib.backends.backend_agg"],
+    "windmatch.studies.farms.shapes.shape_samples": ["scipy.stats.qmc"],
 }
 
 

@@ -27,6 +27,13 @@ def tabulate(speed: Floats, values: Floats) -> Floats:
     return np.where(running, np.interp(SPEED_GRID, speed, values), 0.0)
 
 
+def curve_at(curve: Floats, speed: Floats) -> Floats:
+    """As `np.interp` on SPEED_GRID, whose equal steps need no search."""
+    position = np.clip(speed, 0, SPEED_GRID[-1]) / SPEED_GRID[1]
+    step = position.astype(np.intp)
+    return np.asarray(curve[step] + (position - step) * np.diff(curve, append=curve[-1])[step])
+
+
 def wind_power(speed: Floats, diameter_m: float, air_density: float = STANDARD_AIR_DENSITY) -> Floats:
     """Power in the flow through a rotor, ½ρAU³, in kW."""
     return 0.5 * air_density * np.pi / 4 * diameter_m**2 * speed**3 / 1000

@@ -9,6 +9,7 @@ from windmatch.config.cost import Cost
 from windmatch.config.regimes import Regimes
 from windmatch.metadata import describe, settings_of, variable
 from windmatch.physics.turbines import csm
+from windmatch.physics.turbines.power_curve import curve_at
 from windmatch.physics.wake.farm_model import FarmModel, Layout
 from windmatch.physics.wind import Wind
 from windmatch.studies.markets.regimes.best_farms import SPEED_EDGES, regime_air, regime_directions
@@ -37,7 +38,8 @@ def farm_curves(
         x, y = (farm[f"candidate_{axis}"].dropna("position").values for axis in "xy")
         model = FarmModel.of(turbines.sel(turbine=[name]), wind, regime_air(settings), settings.wake)
         waked = model.speeds(Layout(x, y, np.zeros(x.size, np.int64)))
-        power.append(share @ model.power_at(0, waked).mean(axis=1) / turbines["rated_power"].sel(turbine=name).item())
+        mean_kw = share @ curve_at(model.fleet.curves[0, :, 0], waked).mean(axis=1)
+        power.append(mean_kw / turbines["rated_power"].sel(turbine=name).item())
         annual_cost.append(farm["candidate_annual_cost"].item())
 
     chosen = turbines.sel(turbine=names)
