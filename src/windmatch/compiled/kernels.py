@@ -18,9 +18,10 @@ from llvmlite import binding
 from numba.core.caching import FunctionCache, UserProvidedCacheLocator
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.registry import cpu_target
+from numba.core.runtime import rtsys
 from platformdirs import user_cache_path
 
-from windmatch.compiled.linking import link
+from windmatch.compiled.linking import LeafCompiler, link
 from windmatch.locations import PACKAGE
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -36,7 +37,7 @@ def kernel(function: Function) -> Function:
 
 def leaf(function: Function) -> Function:
     """A kernel that makes no array and meets no NaN: it counts no references, and compares faster."""
-    return _compile(function, _nrt=False, fastmath=_FAST_MATH | {"nnan"})
+    return _compile(function, _nrt=False, fastmath=_FAST_MATH | {"nnan"}, pipeline_class=LeafCompiler)
 
 
 def helper(function: Function) -> Function:
@@ -59,9 +60,11 @@ def by_first_argument(declaration: Callable[..., Any]) -> Any:
 
 
 def warm_up() -> None:
-    """Build numba's tables now, for processes that will be forked from this one."""
-    cpu_target.typing_context.refresh()
-    cpu_target.target_context.refresh()
+    """Start numba now, for processes that will be forked from this one. Its tables are needed only to compile."""
+    rtsys.initialize(cpu_target.target_context)
+    folder = _cache_folder()
+    if folder is None or not any(folder.glob("*/*.nbi")):
+        cpu_target.target_context.refresh()
 
 
 class SharedLocator(UserProvidedCacheLocator):
@@ -76,8 +79,10 @@ class _ForgivingCache(FunctionCache):
     """A cache that is damaged or full costs a compilation, and never the job."""
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
+        # numba would first build all the tables that compiling needs, which takes a quarter of a second.
+        rtsys.initialize(target_context)
         try:
-            return super().load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)
         # A damaged pickle can raise anything.
         except Exception:
             with suppress(OSError):

@@ -29,6 +29,8 @@ _THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", 
 _KEEPING_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
 _ENDS_WITHIN_S = 2
 _BLOCKS_PER_MB = 2048
+# Plots and Datasets make many objects and little garbage. Python's own 700 spends a twentieth of a job on looking.
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000
 # What a library imports only when it is first used.
 _IMPLIED = {
     "xarray": ["netCDF4", "xarray.backends.netCDF4_"],
@@ -180,6 +182,7 @@ def _work(script: str, folder: str, environment: Mapping[str, str], answers: soc
     status = 1
     try:
         signal.signal(signal.SIGINT, signal.default_int_handler)
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()
         os.chdir(folder)
         os.environ.update(environment)
