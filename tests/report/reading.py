@@ -53,12 +53,14 @@ def assert_columns(table, expected):
 
 
 def _number_and_step(text):
-    """'1,234.5' is 1234.5 in steps of 0.1, and '12%' is 0.12 in steps of 0.01."""
+    """'1,234.5' is 1234.5 in steps of 0.1, '12%' is 0.12 in steps of 0.01, and '12,300' goes in steps of 100."""
     if text == "–":
         return np.nan, 0
     digits = text.replace(",", "").removesuffix("%")
     scale = 0.01 if text.endswith("%") else 1
     decimals = len(digits.partition(".")[2])
+    if rounded := re.fullmatch(r"-?\d{3}(0+)", digits):
+        decimals = -len(rounded[1])
     return scale * float(digits), scale * 10.0**-decimals
 
 

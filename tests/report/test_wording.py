@@ -21,6 +21,6 @@ def test_costs_are_said_per_megawatt_hour(usd_per_kwh, said):
     assert usd_per_mwh(usd_per_kwh) == f"{said} USD/MWh"
 
 
-@pytest.mark.parametrize(("capacity", "said"), [(0.12345, "0.1235 GW"), (87.66, "87.66 GW"), (12345.6, "12,346 GW")])
+@pytest.mark.parametrize(("capacity", "said"), [(0.12345, "0.123 GW"), (87.66, "87.7 GW"), (12345.6, "12,300 GW")])
 def test_capacities_are_said_without_an_exponent(capacity, said):
     assert gigawatts(capacity) == said

@@ -19,8 +19,8 @@ def assumptions_text(config: Config) -> str:
     turbines = dict.fromkeys(_CATALOGUES.get(one.casefold(), "your own turbines") for one in config.turbines.catalogues)
     index = f" times {cost.price_index:g}" if cost.price_index != 1 else ""
     stands = (
-        f": {' and '.join(turbines)}, {_PRICES[cost.model]}{index}, {100 * cost.fixed_charge_rate:g}% a year, "
-        f"{100 * cost.losses:g}% losses besides wakes"
+        f": {' and '.join(turbines)}, {_PRICES[cost.model]}{index}, "
+        f"a fixed charge rate of {100 * cost.fixed_charge_rate:g}%, {100 * cost.losses:g}% losses besides wakes"
     ) * bool(config.regimes or config.farms)
     if name == _NEWEST:
         return f"{name}{stands}. Any config key overrides them."

@@ -32,6 +32,9 @@ def draw_wind_on_ground(axes: Axes, x: Floats, y: Floats, speed: Floats, elevati
     lowest, highest = float(np.nanmin(elevation)), float(np.nanmax(elevation))
     if highest - lowest > _LEAST_RELIEF_M:
         levels = MaxNLocator(10, steps=[1, 2, 5, 10]).tick_values(lowest, highest)
-        contours = axes.contour(x, y, elevation, levels, colors="#5c4527", linewidths=0.5)
-        axes.clabel(contours, list(contours.levels)[::2], fmt="%g m", fontsize=7)
+        axes.contour(x, y, elevation, levels, colors="#5c4527", linewidths=0.4, alpha=0.6)
+        # Labels on the contours would crowd each other, and whatever is drawn on top.
+        interval = levels[1] - levels[0]
+        note = f"Ground {lowest:,.0f} to {highest:,.0f} m, contours every {interval:g} m"
+        axes.set_title(note, loc="right", fontsize="small")
     return scale

@@ -38,11 +38,11 @@ def usd_per_mwh(usd_per_kwh: float) -> str:
 
 
 def gigawatts(value: float) -> str:
-    return f"{value:,.0f} GW" if value >= 1000 else f"{value:.4g} GW"
+    return f"{about(value)} GW" if value >= 100 else f"{value:.3g} GW"
 
 
 def about(value: float) -> str:
-    """To three digits, for a sentence on energy or money that is uncertain by a tenth. Tables keep all digits."""
+    """To three digits, for energy or money that is uncertain by a tenth."""
     return f"{float(f'{value:.3g}'):z,.0f}"
 
 

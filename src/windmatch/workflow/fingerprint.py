@@ -60,7 +60,7 @@ def _source(path: Path) -> tuple[str, list[Path], set[str]]:
 @cache
 def _library_modules() -> dict[str, Path]:
     """By dotted name."""
-    modules = {}
+    modules: dict[str, Path] = {}
     for folder, subfolders, files in os.walk(PACKAGE):
         subfolders[:] = [name for name in subfolders if name.isidentifier() and not name.startswith("_")]
         package = ".".join(Path(folder).relative_to(PACKAGE.parent).parts)

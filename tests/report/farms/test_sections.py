@@ -43,8 +43,8 @@ def test_answer_gives_the_fleet_its_net_energy_and_its_cost(of_given, given, cat
     cost = COST.fixed_charge_rate * capital / energy + 1000 * COST.om_usd_per_kwh
     assert of_given.title == "Farm: ridge"
     assert of_given.findings[0] == (
-        f"As given, 3 × middle and 1 × giant make {about(energy)} MWh a year: "
-        f"a capacity factor of {energy / (9 * 8760):.1%}, at {round(cost, 1):g} USD/MWh."
+        f"As given, 3 × middle and 1 × giant make {about(energy)} MWh a year, net: "
+        f"a capacity factor of {energy / (9 * 8760):.1%}, at an LCOE of {round(cost, 1):g} USD/MWh."
     )
 
 
@@ -75,6 +75,7 @@ def test_each_level_of_exceedance_stands_under_its_own_heading(of_given, given):
     assert_columns(table, {"Years": [1, 10, 20], "Uncertainty": given.assessment.total_uncertainty})
     assert_columns(table, {f"P{level}": exceeded(given, level / 100) for level in (50, 75, 90, 99)})
     assert of_given.lead_table == table
+    assert len(column(table, "P90")[0].replace(",", "").rstrip("0")) <= 3
 
 
 def test_each_turbine_has_its_own_place_wind_and_energy(of_given, given):
@@ -139,7 +140,7 @@ def test_runners_up_are_set_against_the_chosen_turbine(of_cheapest, cheapest):
     expected = {
         "Turbine": names,
         "Count": [5] * len(names),
-        "USD/MWh": 1000 * farm.candidate_coe,
+        "LCOE (USD/MWh)": 1000 * farm.candidate_coe,
     }
     table = table_with(of_cheapest, "Cost against the chosen")
     assert len(names) > 2
@@ -169,7 +170,7 @@ def test_profit_is_the_price_less_the_cost_for_each_count(of_richest, richest):
         "Count": [3, 4, 5, 6],
         "Capacity (MW)": [6, 8, 10, 12],
         "Net energy (MWh a year)": farm.sweep_aep,
-        "USD/MWh": 1000 * farm.sweep_coe,
+        "LCOE (USD/MWh)": 1000 * farm.sweep_coe,
         "Profit (USD a year)": profit,
     }
     (group,) = [group for group in of_richest.groups if group.heading == "How many turbines"]

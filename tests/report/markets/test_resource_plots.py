@@ -1,3 +1,5 @@
+import json
+
 import numpy as np
 import pytest
 import rasterio
@@ -17,11 +19,16 @@ def figure(market):
 
 
 @pytest.mark.parametrize("title", ["Original", "As read"])
-def test_map_has_north_up_and_cells_of_their_true_shape(figure, title):
-    axes = panel(figure, title)
+def test_map_has_north_up_and_cells_of_their_true_shape(market, title):
+    settings = json.loads(market.resource.attrs["settings"]) | {"region": "land.shp"}
+    axes = panel(PLOTS["resource"](market.resource.assign_attrs(settings=json.dumps(settings))), title)
     np.testing.assert_allclose(as_seen(axes.images[0], MAP_SPEEDS.shape), MAP_SPEEDS, rtol=1e-6)
     assert axes.get_aspect() == pytest.approx(CELL_HEIGHT / CELL_WIDTH)
     assert axes.images[0].get_clim() == pytest.approx((2, 9.3))
+
+
+def test_map_that_nothing_was_cut_from_is_drawn_once(figure):
+    assert sum(len(axes.images) for axes in figure.axes) == 1
 
 
 def test_grid_that_is_stored_from_the_south_is_drawn_with_north_up(market):

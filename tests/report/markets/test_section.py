@@ -36,7 +36,8 @@ def answer_in_each_cell(answers, key):
 
 
 def test_wind_is_given_at_the_markets_own_height(tmp_path, market):
-    (section,) = sections_of(tmp_path, {"markets/plain/resource.nc": market.resource})
+    (section,) = sections_of(tmp_path, {"markets/plain/resource.nc": market.resource}, ["markets/plain/resource.png"])
+    assert not section.is_answer
     land_km2 = 22 * 2 * 3
     mean = f"at 50 m is {np.nanmean(MAP_SPEEDS):.2f} m/s"
     sentence_with(section, f"{land_km2} km²", mean, f"deviation of {np.nanstd(MAP_SPEEDS):.2f} m/s")
@@ -53,8 +54,8 @@ def test_each_share_and_capacity_stands_under_its_own_heading(section, market):
         "W/m²": 1000 * rating / (np.pi * rotor**2 / 4),
         "Mean regret": sure.regret,
         "Regret, 95%": sure.regret_high,
-        "Best on": pems.best_share,
-        "Near the best on": pems.short_list_share,
+        "Land where best": pems.best_share,
+        "Land where nearly best": pems.short_list_share,
         "Chance of being best": sure.chance_best,
     }
     assert sorted(names) == sorted(TYPES)
@@ -105,7 +106,8 @@ def test_cap_on_cost_is_given_with_the_land_that_it_leaves(tmp_path, regimes, ca
     capped = make_market(regimes, catalogue, normal={"mean_ms": 6, "std_ms": 1}, max_coe=0.055)
     section = market_section(tmp_path, capped, regimes)
     assert 0.2 < capped.pems.land_in_market < 0.8
-    sentence_with(section, f"{capped.pems.land_in_market:.0%} of the land", "55 USD/MWh")
+    sentence_with(section, "at most 55 USD/MWh counts as the market")
+    sentence_with(section, f"{capped.pems.land_in_market:.0%} of the land")
     assert set(column(table_with(section, "PEMS (GW)"), "PEMS (GW)")) == {"–"}
 
 

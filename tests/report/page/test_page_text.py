@@ -152,6 +152,25 @@ def test_warning_is_written_once_with_its_subject_and_marked_elsewhere(tmp_path)
     assert mark.get("href") == f"#{warning.get('id')}"
 
 
+def test_folded_group_is_closed_and_leaves_a_shared_warning_to_an_open_one(tmp_path):
+    first, second = (Caveat("shear", "extrapolated", f"Rotor {name} is too tall.") for name in "AB")
+    groups = [Group("Details", [first, second], [], ["shear"], folded=True), Group("Power", [first, second], [])]
+    page = rendered(tmp_path, [plain_section("mast", groups)])
+    (details,) = page.findall(".//details")
+    assert "open" not in details.attrib
+    assert texts(details, "summary/h3") == ["Details"]
+    assert texts(details, "p[@class='marks']/a") == ["Extrapolated"]
+    assert len(page.findall(".//div[@class='group']/ul[@class='warnings']/li")) == 2
+
+
+def test_a_map_follows_the_farm_on_it_and_has_no_section_unless_it_was_drawn(tmp_path, given, market):
+    results = {"farms/f/farm.nc": given.farm, "farms/f/assessment.nc": given.assessment}
+    results |= {"markets/drawn/resource.nc": market.resource, "markets/only_read/resource.nc": market.resource}
+    sections = sections_of(tmp_path, results, ["markets/drawn/resource.png"])
+    assert [section.title for section in sections] == ["Farm: f", "Market: drawn"]
+    assert findings_text(sections).count("\n") == 1
+
+
 def test_synthetic_answers_are_marked_and_folded_away_behind_real_ones(tmp_path):
     sections = [plain_section("real", is_answer=True), plain_section("drawn", is_answer=True, synthetic=True)]
     page = rendered(tmp_path, sections)

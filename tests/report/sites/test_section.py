@@ -12,7 +12,9 @@ def section(tmp_path_factory, mast):
 def test_answer_gives_the_mean_wind_and_where_most_of_it_comes_from(tmp_path, rose_climate):
     (section,) = sections_of(tmp_path, {"sites/ridge/climate.nc": rose_climate})
     assert section.title == "Site: ridge"
-    assert section.findings == ["The mean wind at 75 m is 7.80 m/s, and the sector round 60° has 70% of it."]
+    assert section.findings == [
+        "The mean wind at 75 m is 7.80 m/s. It blows most often from the sector round 60°, for 70% of the time."
+    ]
 
 
 def test_findings_count_only_the_records_that_were_used(section):

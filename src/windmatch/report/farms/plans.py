@@ -57,18 +57,24 @@ def _draw_ground_over_map(axes: Axes, farm: xr.Dataset) -> None:
         _draw_ground(axes, farm, "none")
         return
     land, boundary = (shapely.make_valid(shapely.from_wkt(farm[name].item())) for name in ("land", "boundary"))
-    draw_land(axes, boundary.difference(land), "none", "#777777", hatch="/////", linewidth=0, label="Not usable")
+    draw_land(axes, boundary.difference(land), "none", "#55555588", hatch="////", linewidth=0, label="Not usable")
     draw_land(axes, boundary, "none", "black", label="Boundary")
 
 
 def _draw_network(axes: Axes, farm: xr.Dataset) -> None:
     if not (shapes := network_shapes(farm)):
         return
-    for name, colour, width in (("roads", "#c9a15b", 3.5), ("cables", style.RED, 1)):
-        lines = [shapely.get_coordinates(line) for line in shapely.get_parts(shapes[name])]
+    if "existing_roads" in farm:
+        _draw_lines(axes, shapely.from_wkt(farm["existing_roads"].item()), "#666666", 2, "Existing roads")
+    for name, colour, width in (("roads", "#c9a15b", 3), ("cables", style.RED, 1)):
         label = f"{name.capitalize()}, {farm[f'{name[:-1]}_length'].item() / 1000:,.1f} km"
-        axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, label=label), autolim=False)
+        _draw_lines(axes, shapes[name], colour, width, label)
     axes.plot(*shapes["substation"].xy, "s", color="white", mec="black", mew=1.5, label="Substation", zorder=4)
+
+
+def _draw_lines(axes: Axes, shape: shapely.Geometry, colour: str, width: float, label: str) -> None:
+    lines = [shapely.get_coordinates(line) for line in shapely.get_parts(shape)]
+    axes.add_collection(LineCollection(lines, colors=colour, linewidths=width, label=label), autolim=False)
 
 
 def _frame_round(axes: Axes, west: float, south: float, east: float, north: float) -> None:

@@ -26,7 +26,7 @@ def premises_table(farm: xr.Dataset) -> Table:
         "Basis": (farm["premise_basis"], ""),
         "If the assumption is wrong": (farm["premise_if_wrong"], ""),
     }
-    return table("What this answer rests on", columns)
+    return table("Each input, where it comes from, and what an error in it would cost", columns)
 
 
 def is_assumed(farm: xr.Dataset, premise: str) -> bool:
@@ -46,4 +46,4 @@ def assumptions_finding(farm: xr.Dataset) -> str:
         assumed.remove("sound power")
     if not assumed:
         return "All that this rests on was stated or measured."
-    return f"Assumed, and neither stated nor measured: {joined(assumed)}. A table below says what that may cost."
+    return f"These inputs are assumed: {joined(assumed)}. The table below says what an error in each would cost."

@@ -4,10 +4,11 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 
+import numpy as np
 import xarray as xr
 
 from windmatch.config.design import SHORT_LIST
-from windmatch.config.farms import Farm
+from windmatch.config.farms import Farm, LandShape
 from windmatch.errors import listing
 from windmatch.metadata import caveats_of, settings_of
 from windmatch.report.farms import tables
@@ -28,11 +29,7 @@ def farm_section(name: str, folder: Folder) -> Section:
     lead = folder.picture(
         "layout", f"Farm {name}: the layout on its land, at the site {settings.site}.", turbine_answers(farm)
     )
-    layout = [
-        lead,
-        folder.picture("convergence", "The best farm found as the search went on."),
-        tables.each_turbine(farm),
-    ]
+    layout = [lead, tables.each_turbine(farm)]
     groups = [Group("What it rests on", [], [premises_table(farm)]), Group("Layout", of_layout, layout, ["layout"])]
     if "candidate" in farm.dims:
         groups.append(Group("Other turbines", caveats, [tables.candidates(farm)]))
@@ -58,6 +55,8 @@ def farm_section(name: str, folder: Folder) -> Section:
     if folder.has("hourly.nc"):
         groups.append(hours_group(folder))
     groups.append(Group("Wakes", [caveat for caveat in caveats if caveat.subject != "cost"], wakes))
+    if convergence := folder.picture("convergence", "The best farm found as the search went on."):
+        groups.append(Group("How the search went", [], [convergence], folded=True))
     section = folder.section(f"Farm: {name}", list(_findings(farm, assessment, settings)), farm, groups)
     is_chosen = farm.sizes.get("candidate", 0) > 1
     lead_table = tables.leading_candidates(farm) if is_chosen else tables.exceedance(assessment)
@@ -73,7 +72,7 @@ def _findings(farm: xr.Dataset, assessment: xr.Dataset, settings: Farm) -> Itera
     fleet = fleet if len(types) <= _MOST_NAMED else f"{farm.sizes['position']:,} turbines of {len(types)} types"
     answer = (
         f"{'As optimised' if settings.optimiser.searches else 'As given'}, {fleet} make "
-        f"{about(value('aep'))} MWh a year: a capacity factor of {value('capacity_factor'):.1%}, at "
+        f"{about(value('aep'))} MWh a year, net: a capacity factor of {value('capacity_factor'):.1%}, at an LCOE of "
         f"{usd_per_mwh(value('coe'))}."
     )
     if "profit" in farm:
@@ -103,8 +102,8 @@ def _findings(farm: xr.Dataset, assessment: xr.Dataset, settings: Farm) -> Itera
     yield assumptions_finding(farm)
     ambient = " That rests on an assumed ambient turbulence." if is_assumed(farm, "turbulence") else ""
     yield (
-        f"Effective turbulence at 15 m/s is at most {farm['effective_turbulence'].max().item():.3f}, where classes A, "
-        f"B and C allow 0.180, 0.157 and 0.135.{ambient} Extreme wind and loads are not checked."
+        f"Effective turbulence at 15 m/s is at most {farm['effective_turbulence'].max().item():.3f}, where IEC classes "
+        f"A, B and C allow 0.180, 0.157 and 0.135.{ambient} Extreme wind and loads are not checked."
     )
     if "receiver" in farm.dims:
         noise = f"The loudest of {farm.sizes['receiver']:,} receivers has {farm['noise'].max().item():.1f} dB(A)."
@@ -123,21 +122,23 @@ def _network_finding(farm: xr.Dataset) -> str:
     text = (
         f"It needs {farm['road_length'].item() / 1000:,.1f} km of new road, and "
         f"{farm['cable_length'].item() / 1000:,.1f} km of cable in {counted(feeders, 'feeder')}. They cost "
-        f"{farm['network_cost'].item() / 1e6:,.1f} million USD, in place of the usual network in the turbines' price."
+        f"{farm['network_cost'].item() / 1e6:,.1f} million USD, which replaces the cost model's allowance for them."
     )
     if "network_energy" in farm:
         lost = farm["network_energy"].item()
-        text += (
-            f" Keeping them short costs about {about(lost)} MWh a year, or {lost / max(farm['aep'].item(), 1e-9):.1%}."
-        )
+        share = lost / max(farm["aep"].item(), 1e-9)
+        text += f" To keep them short, the layout gives up about {about(lost)} MWh a year, or {share:.1%}."
     return text
 
 
 def land_shape_section(name: str, folder: Folder) -> Section:
     study = folder.open("surface.nc")
     best, worst = study["best_capacity_factor"].item(), study["capacity_factor"].min().item()
+    aspect_ratio = study["best_aspect_ratio"].item()
+    is_longest = np.isclose(aspect_ratio, settings_of(study, LandShape).aspect_ratio[1], rtol=0.01)
+    limit = " (the most that was allowed)" if is_longest else ""
     findings = [
-        f"The best rectangle is {study['best_aspect_ratio'].item():.1f} times as long as it is broad, with its long "
+        f"The best rectangle is {aspect_ratio:.1f} times as long as it is broad{limit}, with its long "
         f"side on a bearing of {study['best_orientation'].item():.0f}°. With "
         f"{turbine_name(study['best_turbine'].item())} it reaches a capacity factor of {best:.1%}, against {worst:.1%} "
         "on the worst shape sampled.",

@@ -7,7 +7,7 @@ import xarray as xr
 
 from windmatch.config.farms import Farm
 from windmatch.metadata import settings_of
-from windmatch.report.page.parts import LEADING_ROWS, Table, table
+from windmatch.report.page.parts import LEADING_ROWS, THREE_DIGITS, Table, table
 from windmatch.report.wording import KWH_PER_MWH, turbine_names
 
 _MOST_ROWS = 500
@@ -30,7 +30,7 @@ def each_turbine(farm: xr.Dataset) -> Table:
         **{name.capitalize(): (shown[name], ".5f") for name in ("latitude", "longitude") if name in shown},
         **{label: (shown[name], form) for name, (label, form) in _ON_TERRAIN.items() if name in shown},
         "Mean wind (m/s)": (shown["turbine_mean_speed"], ".2f"),
-        "Net energy (MWh a year)": (shown["turbine_aep"], ",.0f"),
+        "Net energy (MWh a year)": (shown["turbine_aep"], THREE_DIGITS),
         "Effective turbulence": (shown["effective_turbulence"], ".3f"),
     }
     return table(
@@ -43,10 +43,10 @@ def _farms(farm: xr.Dataset, prefix: str) -> dict[str, tuple[Any, str]]:
         "Turbine": ([" + ".join(turbine_names(mix.split(" + "))) for mix in farm[f"{prefix}_turbine"].values], ""),
         "Count": (farm[f"{prefix}_count"], ".0f"),
         "Capacity (MW)": (farm[f"{prefix}_capacity"] / 1000, ",.1f"),
-        "Net energy (MWh a year)": (farm[f"{prefix}_aep"], ",.0f"),
-        "USD/MWh": (KWH_PER_MWH * farm[f"{prefix}_coe"], ".1f"),
+        "Net energy (MWh a year)": (farm[f"{prefix}_aep"], THREE_DIGITS),
+        "LCOE (USD/MWh)": (KWH_PER_MWH * farm[f"{prefix}_coe"], ".1f"),
     }
-    return columns | ({"Profit (USD a year)": (farm[f"{prefix}_profit"], ",.0f")} if "profit" in farm else {})
+    return columns | ({"Profit (USD a year)": (farm[f"{prefix}_profit"], THREE_DIGITS)} if "profit" in farm else {})
 
 
 def candidates(farm: xr.Dataset) -> Table:
@@ -55,7 +55,8 @@ def candidates(farm: xr.Dataset) -> Table:
     name = {"aep": "Energy", "capacity_factor": "Capacity factor", "coe": "Cost", "profit": "Profit"}[objective]
     against = {f"{name} against the chosen": ((merit - merit[0]) / max(abs(merit[0]), 1e-300), "+.1%")}
     return table(
-        "The chosen turbine and its runners-up, most after a shorter search", _farms(farm, "candidate") | against
+        "The chosen turbine and its runners-up. Most of those had a shorter layout search",
+        _farms(farm, "candidate") | against,
     )
 
 
@@ -86,7 +87,7 @@ def losses(assessment: xr.Dataset) -> Table:
     energy = np.array([gross, *(0 - assessment["loss"].values), net])
     columns = {
         "Step": (["Gross", *_titles(assessment["cause"])[0], "Net"], ""),
-        "Energy (MWh a year)": (energy, "z,.0f"),
+        "Energy (MWh a year)": (energy, THREE_DIGITS),
         "Share of gross": (energy / max(gross, 1e-9), "z.1%"),
     }
     return table("From gross to net", columns)
@@ -98,10 +99,10 @@ def sources(assessment: xr.Dataset) -> Table:
         "Standard deviation in energy": (assessment["uncertainty"], ".1%"),
         "Basis": _titles(assessment["uncertainty_basis"]),
     }
-    return table("Uncertainty, which the farm's `uncertainty` can change", columns)
+    return table("Sources of uncertainty. State your own under the farm's `uncertainty`", columns)
 
 
 def exceedance(assessment: xr.Dataset) -> Table:
-    levels = {f"P{100 * row['probability'].item():.0f}": (row, ",.0f") for row in assessment["exceedance"]}
+    levels = {f"P{100 * row['probability'].item():.0f}": (row, THREE_DIGITS) for row in assessment["exceedance"]}
     columns = {"Years": (assessment["years"], ".0f"), "Uncertainty": (assessment["total_uncertainty"], ".1%")}
-    return table("Mean net energy that is exceeded (MWh a year)", columns | levels)
+    return table("Net energy by probability of exceedance, as a mean over the years (MWh a year)", columns | levels)

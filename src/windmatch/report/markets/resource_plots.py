@@ -13,6 +13,8 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from windmatch.arrays import Floats
+from windmatch.config.markets import Market
+from windmatch.metadata import settings_of
 from windmatch.report import style
 
 _TOP_TURBINES = 15
@@ -53,23 +55,26 @@ def draw_states(axes: Axes, grid: xr.Dataset) -> None:
 
 
 def plot_resource(resource: xr.Dataset) -> Figure:
-    """The original beside what was read from it, above the histogram and its fitted normal."""
+    """The map above the histogram and its fitted normal. Beside it is the original, if that is any different."""
     if "speed" not in resource:
         figure, axes = style.new_figure(3.4)
         _histogram(axes, resource)
         return figure
     figure = Figure(figsize=(style.WIDTH_IN * 1.25, 6.6), layout="constrained")
-    panels = figure.subplot_mosaic([["original", "read"], ["histogram", "histogram"]], height_ratios=[3, 2])
+    settings = settings_of(resource, Market)
+    is_changed = bool("colour" in resource or settings.region or settings.exclusions or settings.states)
+    maps: list[Any] = ["original", "read"] if is_changed else ["read"]
+    panels = figure.subplot_mosaic([maps, ["histogram"] * len(maps)], height_ratios=[3, 2])
     speed, aspect = north_up(resource["speed"].values, resource)
     scale: dict[str, Any] = {"vmin": np.nanmin(speed), "vmax": np.nanmax(speed), "aspect": aspect}
-    bar: dict[str, Any] = {"location": "bottom", "shrink": 0.8}
+    bar: dict[str, Any] = {"location": "bottom" if is_changed else "right", "shrink": 0.8}
     if "colour" in resource:
         panels["original"].imshow(resource["original"].values, aspect=aspect)
         edges = np.append(resource["lower"], resource["upper"][-1])
         legend = ScalarMappable(BoundaryNorm(edges, edges.size - 1), ListedColormap(resource["colour"].values / 255))
         label = "Its legend, as taken (m/s): does it agree?"
         figure.colorbar(legend, ax=panels["original"], label=label, ticks=MaxNLocator(8), **bar).minorticks_off()
-    else:
+    elif is_changed:
         image = panels["original"].imshow(north_up(resource["original"].values, resource)[0], **scale)
         figure.colorbar(image, label="Before any polygon (m/s)", **bar)
     # In colours of its own, since the map's would look right even with the legend upside down.
@@ -78,8 +83,8 @@ def plot_resource(resource: xr.Dataset) -> Figure:
     )
     draw_states(panels["read"], resource)
     _write_speeds(panels["read"], speed)
-    for name, title in (("original", "Original"), ("read", "As read")):
-        panels[name].set_title(title)
+    for name in maps:
+        panels[name].set_title("As read" if name == "read" else "Original")
         panels[name].set_axis_off()
     _histogram(panels["histogram"], resource)
     return figure

@@ -27,7 +27,9 @@ def market_section(name: str, folder: Folder) -> Section:
         "resource.nc", ["mean_speed", "std_speed", "area", "control_residual_px", "control_residual_km"]
     )
     wind = _wind_finding(resource)
-    caption = "Land by mean wind speed. Where a map is shown, compare what was read with the original."
+    caption = "Land by mean wind speed."
+    if settings_of(resource, Market).legend:
+        caption += " Compare what was read with the original."
     wind_group = Group("Wind resource", caveats_of(resource), [folder.picture("resource", caption)])
     if not folder.has("pems.nc"):
         return folder.section(f"Market: {name}", [wind], resource, [wind_group])
@@ -58,7 +60,7 @@ def market_section(name: str, folder: Folder) -> Section:
     groups = [
         Group("Which turbine, and how sure", [*caveats_of(sure), *caveats_of(pems)], which),
         Group("Where, and at what cost", caveats_of(pems), where, ["market"]),
-        Group("PEMS, the 2016 study's measure of market suitability", caveats_of(pems), features),
+        Group("PEMS, the 2016 study's measure of market suitability", caveats_of(pems), features, folded=True),
         wind_group,
     ]
     findings = [_recommendation(ranked), *_size_findings(suitability, pems), wind]
@@ -100,13 +102,13 @@ def _recommendation(ranked: xr.Dataset) -> str:
         f"We recommend {turbine_name(first['turbine'].item())}, and its class: about "
         f"{round(float(specific_power(first)), -1):.0f} W/m² on a hub of about {first['hub_height'].item():.0f} m. "
         f"Over this market, with costs and wind varied, it is on average {regret:.1%} dearer than the best turbine "
-        "for each place. No other has so little regret."
+        "for each place. That gap is called regret, and no other turbine has less."
     )
     close = ranked.isel(turbine=ranked["regret"].values <= regret + _AS_GOOD)
     if close.sizes["turbine"] > 1:
         finding += (
             f" The choice is close: {close.sizes['turbine']} turbines of {span(specific_power(close).values, '.0f')} "
-            f"W/m² on {span(close['hub_height'].values, '.0f')} m are within one point of that."
+            f"W/m² on {span(close['hub_height'].values, '.0f')} m are within one percentage point of that."
         )
     return finding
 
@@ -116,8 +118,8 @@ def _size_findings(suitability: xr.Dataset, pems: xr.Dataset) -> Iterator[str]:
     potential = pems["potential"].item()
     if "max_coe" in pems:
         yield (
-            f"The market is the {pems['land_in_market'].item():.0%} of the {'buildable ' if is_buildable else ''}land "
-            f"where energy costs at most {usd_per_mwh(pems['max_coe'].item())}."
+            f"Only land where energy costs at most {usd_per_mwh(pems['max_coe'].item())} counts as the market. That is "
+            f"{pems['land_in_market'].item():.0%} of the {'buildable ' if is_buildable else ''}land."
         )
     if settings_of(pems, Market).potential_gw:
         yield f"It holds {gigawatts(potential)}."

@@ -16,7 +16,7 @@ def short_list(ranked: xr.Dataset) -> Table:
         "Mean regret": (shown["regret"], ".1%"),
         "Regret, 95%": (shown["regret_high"], ".1%"),
     }
-    return table("The short list: how much dearer than the best, on average and in 19 draws of 20", columns)
+    return table("The short list. Regret stays below the last column in 19 of 20 cases", columns)
 
 
 def every_turbine(ranked: xr.Dataset) -> Table:
@@ -27,11 +27,11 @@ def every_turbine(ranked: xr.Dataset) -> Table:
         "W/m²": (specific_power(shown), ".0f"),
         "Mean regret": (shown["regret"], ".1%"),
         "Regret, 95%": (shown["regret_high"], ".1%"),
-        "Best on": (shown["best_share"], ".1%"),
-        "Near the best on": (shown["short_list_share"], ".1%"),
+        "Land where best": (shown["best_share"], ".1%"),
+        "Land where nearly best": (shown["short_list_share"], ".1%"),
         "Chance of being best": (shown["chance_best"], ".1%"),
     }
-    caption = "Every turbine that was laid out. “Best on” and “Near the best on” hold at the study's own costs alone"
+    caption = "Every turbine that was laid out. The shares of land are for costs and wind exactly as assumed"
     return table(caption, columns)
 
 
@@ -54,7 +54,7 @@ def rules(suitability: xr.Dataset) -> Table | None:
     where = "over this market"
     if "built_total" in suitability:
         where = f"at the places where {gigawatts(round(suitability['built_total'].item(), 1))} were built since 2021"
-    return table(f"How the choice moves with what is scarce, {where}", columns)
+    return table(f"Which turbine wins under each rule for choosing, {where}", columns)
 
 
 def states(suitability: xr.Dataset) -> Table | None:

@@ -17,16 +17,19 @@ class Note(NamedTuple):
 class Notes:
     """Of the groups that a warning affects, its home is the first whose subject it is, or else the first of all.
 
-    The `examples` are folded away, so they are home only to warnings of their own.
+    Folded groups, and after them the `examples`, are home only to warnings that no open group has.
     """
 
     def __init__(self, sections: Sequence[Section], examples: Sequence[Section]) -> None:
         affected = [(caveat, group) for section in sections for group in section.groups for caveat in group.caveats]
-        folded = {id(group) for section in examples for group in section.groups}
+        in_examples = {id(group) for section in examples for group in section.groups}
+
+        def unsuited(pair: tuple[Caveat, Group]) -> tuple[bool, bool, bool]:
+            caveat, group = pair
+            return id(group) in in_examples, group.folded, caveat.subject not in group.subjects
+
         homes: dict[str, Group] = {}
-        for caveat, group in sorted(
-            affected, key=lambda pair: (id(pair[1]) in folded, pair[0].subject not in pair[1].subjects)
-        ):
+        for caveat, group in sorted(affected, key=unsuited):
             homes.setdefault(caveat.text, group)
         in_order = {caveat.text: caveat.kind for caveat, group in affected if homes[caveat.text] is group}
         self.by_text = {
@@ -38,5 +41,8 @@ class Notes:
         return [note for note in self.by_text.values() if note.home is group]
 
     def marks(self, caveats: Iterable[Caveat], apart_from: Group | None = None) -> list[Note]:
-        notes = (self.by_text[text] for text in dict.fromkeys(caveat.text for caveat in caveats))
-        return [note for note in notes if note.home is not apart_from]
+        """Warnings of one kind that stand together share a mark."""
+        marks: dict[tuple[str, int], Note] = {}
+        for note in (self.by_text[caveat.text] for caveat in caveats):
+            marks.setdefault((note.label, id(note.home)), note)
+        return [note for note in marks.values() if note.home is not apart_from]

@@ -11,9 +11,12 @@ import xarray as xr
 
 from windmatch.caveat import Caveat, Subject
 from windmatch.metadata import caveats_of, is_synthetic
+from windmatch.report.wording import about
 from windmatch.store import open_result
 
 LEADING_ROWS = 6
+# A column's format, for energy or money that is uncertain by a tenth.
+THREE_DIGITS = "three digits"
 
 
 class Picture(NamedTuple):
@@ -39,12 +42,16 @@ class Table(NamedTuple):
 
 @dataclass
 class Group:
-    """Pictures and tables, with the caveats that affect them. `subjects` are those that belong here above all."""
+    """Pictures and tables, with the caveats that affect them. `subjects` are those that belong here above all.
+
+    A group that serves no decision, such as a study's own figures, is `folded` until the reader opens it.
+    """
 
     heading: str
     caveats: Sequence[Caveat]
     items: Sequence[Picture | Table | None]
     subjects: Collection[Subject] = ()
+    folded: bool = False
 
 
 @dataclass
@@ -93,7 +100,9 @@ def table(caption: str, columns: Mapping[str, tuple[Any, str]]) -> Table:
 def _cell(value: Any, form: str) -> Cell:
     if not form:
         return Cell(str(value), None)
-    return Cell(format(float(value), form), float(value)) if math.isfinite(value) else Cell("–", -math.inf)
+    if not math.isfinite(value):
+        return Cell("–", -math.inf)
+    return Cell(about(float(value)) if form == THREE_DIGITS else format(float(value), form), float(value))
 
 
 def rounded(values: Any, decimals: int) -> list[float | None]:

@@ -62,6 +62,7 @@ def shear_section(name: str, folder: Folder) -> Section:
             caveats_of(statistics),
             [*(folder.picture(*one) for one in shown.items()), *tables.get(heading, [])],
             ["shear"],
+            folded=heading.endswith("at the first point"),
         )
         for heading, shown in captions.items()
     ]
@@ -106,7 +107,9 @@ def _shear_findings(mean: xr.Dataset) -> list[str]:
         f"{share:.1%} of producing time for {name}" for name, share in shares if name in names and np.isfinite(share)
     ]:
         findings[0] += f" The shear exponent is above 0.2 for {joined(high)}."
-    if mean["jet_frequency"] > 0:
+    if 0 < mean["jet_frequency"] < 0.001:
+        findings.append("A low-level jet is present for under 0.1% of the time.")
+    elif mean["jet_frequency"] > 0:
         findings.append(
             f"A low-level jet is present {mean['jet_frequency'].item():.1%} of the time, at "
             f"{mean['jet_height_mean'].item():.0f} m on average, and inside {names[1]} "

@@ -18,8 +18,9 @@ def site_section(name: str, folder: Folder) -> Section:
     if site.has_directions:
         frequency = by_sector(site.probability, site.direction).sum(axis=1)
         if frequency.max() > 1.1 / SECTORS:
+            bearing = frequency.argmax() * 360 / SECTORS
             finding += (
-                f", and the sector round {frequency.argmax() * 360 / SECTORS:.0f}° has {frequency.max():.0%} of it"
+                f". It blows most often from the sector round {bearing:.0f}°, for {frequency.max():.0%} of the time"
             )
     findings, items = [f"{finding}."], [folder.picture("rose", "Where the wind comes from, and how fast it blows.")]
     items.append(folder.picture("cleaning", "The wind in time, as read and as used, and what was removed."))

@@ -58,4 +58,6 @@ def cost_surface_section(folder: Folder) -> Section:
     }
     items = [folder.picture("surface", "Each surface against its table."), table("Errors", columns)]
     finding = f"The cost surfaces predict {rows} within {surfaces['max_rae'].max().item():.1%}."
-    return folder.section("Cost surfaces", [finding], surfaces, [Group("Fits", caveats_of(surfaces), items)])
+    return folder.section(
+        "Cost surfaces", [finding], surfaces, [Group("Fits", caveats_of(surfaces), items, folded=True)]
+    )

@@ -24,7 +24,7 @@ from windmatch.studies.farms.model import farm_model, grid_caveats, record_model
 from windmatch.studies.farms.money.accounts import Accounts
 from windmatch.studies.farms.money.energy_and_cost import energy_and_cost
 from windmatch.studies.farms.network.farm_network import FarmNetwork
-from windmatch.studies.farms.network.recorded import network_caveats, record_network
+from windmatch.studies.farms.network.recorded import network_caveats, record_existing_roads, record_network
 from windmatch.studies.farms.permits import permit_caveats, permit_for, record_permit
 from windmatch.studies.sites.climate import Climate
 from windmatch.studies.sites.grid_at_farm import covered_area
@@ -125,6 +125,8 @@ class Case:
         if year.routes and self.farm.network:
             record_network(result, year.routes, self.farm.network, ground.frame)
             caveats = [*caveats, *network_caveats(year.routes, None if self.farm.optimiser.searches else ground.ids)]
+        if self.accounts.network and (roads := self.accounts.network.surroundings.roads):
+            record_existing_roads(result, roads)
         if self.climate.relief:
             record_hills(result, self.climate, model, layout)
             caveats = [*caveats, *hill_caveats(result, self.climate.relief, self.farm.max_slope_deg)]

@@ -93,7 +93,9 @@ def _leads(regret: Floats, names: np.ndarray, near_tie: float) -> dict[str, xr.V
 
 
 def _ranges(settings: Uncertainty, flattened: bool) -> Caveat:
-    flat = f"Up to {settings.flat_costs:.0%} of the costs by turbine go with the rating instead. " if flattened else ""
+    flat = ""
+    if flattened:
+        flat = f"Up to {settings.flat_costs:.0%} of the costs that are counted per turbine are counted per kW instead. "
     return Caveat(
         "ranking",
         "ranges assumed",

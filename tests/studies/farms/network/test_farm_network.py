@@ -8,6 +8,7 @@ import pytest
 import rasterio
 import shapely
 import windIO
+import xarray as xr
 from pyproj import Transformer
 from report.reading import panel
 from studies.made_up import warned_of
@@ -115,6 +116,16 @@ def test_existing_roads_are_free_and_the_substation_is_in_the_farms_crs(in_utm):
     assert in_utm.road_length == pytest.approx(3 * 200, abs=2)
     assert [in_utm.substation_x, in_utm.substation_y] == pytest.approx([EAST + 1500, NORTH + 200], abs=0.01)
     assert in_utm.cable_to.values.tolist() == [1, 2, -1]
+
+
+def test_the_layouts_picture_shows_the_existing_roads_that_the_new_ones_join(in_utm):
+    axes = plot_layout(in_utm, xr.Dataset()).axes[0]
+    drawn = {lines.get_label(): lines for lines in axes.collections}
+    existing = shapely.MultiLineString(drawn["Existing roads"].get_segments())
+    new = shapely.MultiLineString(drawn["Roads, 0.6 km"].get_segments())
+    turbine = shapely.Point(in_utm.local_x[0], in_utm.local_y[0])
+    assert existing.distance(turbine) == pytest.approx(200, abs=2)
+    assert existing.distance(new) < 1
 
 
 @pytest.mark.parametrize(("name", "text"), [("out.geojson", layout_geojson), ("out.kml", lambda f: layout_kml("f", f))])

@@ -76,16 +76,19 @@ def regimes_section(folder: Folder) -> Section:
             "Every power class",
             caveats,
             [shown["best_class"], shown["by_speed"], shown["features"], shown["fits"], fits],
+            folded=True,
         ),
         Group(
             "Trade-offs",
             caveats,
             [shown[stem] for stem in ("tradeoffs", "tradeoff_turbines", "feature_space", "cost_contour")],
+            folded=True,
         ),
         Group(
             "The regimes' winds",
             [caveat for caveat in caveats if caveat.subject == "input"],
             [shown["rayleigh"]],
+            folded=True,
         ),
     ]
     findings = _regime_findings(summary, best, ranking)
@@ -133,10 +136,11 @@ def _aim(summary: xr.Dataset) -> str:
 def _design_finding(designs: xr.Dataset) -> str:
     on_edge = np.count_nonzero(designs["edge"].values != "")
     winds = designs.sizes["regime"]
-    edge = f"on the edge of the grid in {on_edge} of {winds} winds" if on_edge else "inside the grid in every wind"
+    edge = f"at a limit of the sizes tried in {on_edge} of {winds} winds" if on_edge else "within the sizes tried"
     return (
-        f"Designs on paper would be best at {span(designs['rated_power'].values / 1000, '.3g')} MW, and the best "
-        f"real turbine differs from them by {span(designs['gap'].values, '+.1%')} in cost. The best design lies {edge}."
+        f"If any rating, rotor and tower could be ordered, {span(designs['rated_power'].values / 1000, '.3g')} MW "
+        f"would be best. The best real turbine's LCOE differs from such a design's by "
+        f"{span(designs['gap'].values, '+.1%')}. The best design lies {edge}."
     )
 
 
@@ -154,12 +158,13 @@ def _regime_findings(summary: xr.Dataset, best: xr.Dataset, ranking: xr.Dataset)
     classes = [_class_of_least_regret(summary, ranking, regime) for regime in typical]
     near = span(summary["is_short_listed"].sum("candidate").values, "d")
     tied = np.count_nonzero(ranking["is_near_tie"].values)
+    ratios = summary["tradeoff_ratio_min"].min().item(), summary["tradeoff_ratio_max"].max().item()
     return [
-        f"By mean wind at 80 m, the class of least regret is {joined(classes)}.",
-        f"At the study's own costs, the farm of {_aim(summary)} gives energy at "
-        f"{span(KWH_PER_MWH * best['coe'].values, '.1f')} USD/MWh, by wind.",
+        f"The safest class of turbine depends on the mean wind at 80 m: {joined(classes)}.",
+        f"Over mean winds of {span(speed, '.1f')} m/s, the farm of {_aim(summary)} has an LCOE of "
+        f"{span(KWH_PER_MWH * best['coe'].values, '.1f')} USD/MWh.",
         f"In each wind, {near} turbines are within {100 * summary['short_list'].item():g}% of the best. "
         f"The winner is in a near tie in {tied} of {speed.size} winds.",
-        f"The best trade-offs have rotors {summary['tradeoff_ratio_min'].min().item():.2f} to "
-        f"{summary['tradeoff_ratio_max'].max().item():.2f} times as wide as their hubs are high.",
+        f"The best trade-offs of cost and capacity factor have rotors {span(ratios, '.2f')} times as wide as their "
+        "hubs are high.",
     ]

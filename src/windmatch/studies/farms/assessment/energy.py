@@ -63,7 +63,10 @@ def assess_farm(
     else:
         between_years = None
         p90 = np.nan
-        text = f"The variation between years is assumed: it takes {FEWEST_YEARS} whole years, not {len(years)}."
+        text = (
+            f"The variation between years is assumed. Measuring it needs {FEWEST_YEARS} whole years of records, and "
+            f"the site has {len(years)}."
+        )
         caveat = Caveat("energy", "no P90", text)
     assessment["p50"] = variable((), net, "MWh", "energy exceeded in half of all years")
     assessment["p90"] = variable((), p90, "MWh", "energy exceeded in nine years out of ten")

@@ -59,13 +59,14 @@ def hill_caveats(result: xr.Dataset, relief: Relief, max_slope_deg: float | None
     rix_apart = result["rix"].values - relief.site_rix
     differences = []
     if np.abs(speed_up - 1).max() > _UNLIKE_IN_SPEED:
-        differences.append(f"their wind is {speed_up.min():.2f} to {speed_up.max():.2f} times its own")
+        differences.append(f"their wind is {speed_up.min():.2f} to {speed_up.max():.2f} times that there")
     if np.abs(rix_apart).max() > _UNLIKE_IN_RIX:
         differences.append(f"their RIX differs by {rix_apart.min():+.2f} to {rix_apart.max():+.2f}")
     if differences:
         text = (
-            f"The ground where the site's wind holds is unlike the turbines': {', and '.join(differences)}. "
-            "The flow model's error grows with that. A mast among the turbines would settle it."
+            f"The terrain at the site's mast or reference point is unlike that at the turbines: "
+            f"{', and '.join(differences)}. The flow model's error grows with that. A mast among the turbines would "
+            "settle it."
         )
         yield Caveat("energy", "mast unlike the turbines", text)
     if too_steep := np.count_nonzero(result["slope"].values > (max_slope_deg or np.inf) + 1):

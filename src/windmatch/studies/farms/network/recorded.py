@@ -17,6 +17,8 @@ from windmatch.readers.geography.frames import moved
 
 # A route may cut a corner of the fence by less than this, and need no word.
 _OFF_LAND_M = 50
+# Existing roads are kept only to be drawn.
+_ROAD_DETAIL_M = 5
 
 
 def record_network(result: xr.Dataset, routes: Routes, keys: Network, frame: Frame) -> None:
@@ -41,6 +43,11 @@ def record_network(result: xr.Dataset, routes: Routes, keys: Network, frame: Fra
     for name, shape in shapes.items():
         text = shapely.to_wkt(shape, rounding_precision=2)
         result[name] = variable((), text, "m", f"the {name} about the farm's origin, as well-known text")
+
+
+def record_existing_roads(result: xr.Dataset, roads: shapely.Geometry) -> None:
+    text = shapely.to_wkt(roads.simplify(_ROAD_DETAIL_M), rounding_precision=1)
+    result["existing_roads"] = variable((), text, "m", "the roads nearby, about the farm's origin, as well-known text")
 
 
 def network_shapes(farm: xr.Dataset) -> dict[str, shapely.Geometry]:
