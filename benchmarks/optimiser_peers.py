@@ -21,9 +21,10 @@ from topfarm.easy_drivers import EasyScipyOptimizeDriver
 from topfarm.plotting import NoPlot
 
 from windmatch.config.design import Optimiser, Wake
+from windmatch.optimise.budget import Budget
 from windmatch.optimise.constraints.outline import outline_of
 from windmatch.optimise.objective import Objective
-from windmatch.optimise.problem import Budget, Problem
+from windmatch.optimise.problem import Problem
 from windmatch.optimise.selection import design_farm
 from windmatch.physics.farms.land import Land
 from windmatch.physics.wake.farm_model import FarmModel

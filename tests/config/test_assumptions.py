@@ -55,6 +55,16 @@ def test_the_set_makes_nothing_run(tmp_path):
     assert set(shown) == {"site_climate", "plot_site"}
 
 
+@pytest.mark.parametrize(
+    ("more", "is_drawn"), [("", False), ("markets: {us: {source: 'builtin:us'}}", True), ("regimes:", True)]
+)
+def test_market_that_only_gives_a_site_its_wind_is_drawn_on_request(tmp_path, more, is_drawn):
+    (tmp_path / "c.yaml").write_text(f"sites: {{s: {{market: us, lat: 35.3, lon: -101.5}}}}\n{more}")
+    plan = plan_study([tmp_path / "c.yaml"])
+    assert plan.unasked("market_resource") == list(plan.jobs["plot_resource"]) == ["us"]
+    assert bool(plan.unasked("plot_resource")) == is_drawn
+
+
 def test_unknown_set_is_refused():
     with pytest.raises(wm.InputError, match=r"Did you mean 'onshore_202[46]'"):
         wm.load_config(overrides={"assumptions": "onshore_2025"})

@@ -11,8 +11,9 @@ from support import layout, simple_turbines
 
 from windmatch.config.cost import Cost
 from windmatch.config.design import Optimiser, Wake
+from windmatch.optimise.budget import Budget
 from windmatch.optimise.objective import Objective, Terms, output_for_score, penalised_score
-from windmatch.optimise.problem import Budget, Problem
+from windmatch.optimise.problem import Problem
 from windmatch.optimise.selection import design_farm
 from windmatch.optimise.siting import tree_length_m
 from windmatch.physics.farms.land import Land

@@ -9,8 +9,10 @@ from support import all_round, layout, simple_turbines, steady
 from windmatch import build_catalogue
 from windmatch.config.design import Optimiser, Wake
 from windmatch.errors import InfeasibleError
+from windmatch.optimise.budget import FARM_BUDGET, Budget
 from windmatch.optimise.objective import Objective
-from windmatch.optimise.problem import Budget, Problem
+from windmatch.optimise.problem import Problem
+from windmatch.optimise.search.auto import enough_trials, optimise_layout, standard_trials
 from windmatch.optimise.selection import design_farm
 from windmatch.optimise.surrogate.interface import table_power
 from windmatch.optimise.surrogate.measure import measure_pairs, measure_surrogate
@@ -145,3 +147,18 @@ def test_threads_change_no_layout():
     task = problem(LANDS["holed"])
     one, three = solve(task), solve(replace(task, model=replace(task.model, threads=3)))
     assert list(one.layout.x) == list(three.layout.x)
+
+
+def test_small_farm_in_a_smooth_climate_settles_in_a_fraction_of_the_standard_search():
+    task = problem(Land.rectangle(1500, 600, 30), count=5, turbines=THREE_TYPES.isel(turbine=[0]), wake="gaussian")
+    standard = optimise_layout(task, standard_trials(task), seed=0)
+    settled = design_farm(task, Optimiser(), FARM_BUDGET)
+    doubled = design_farm(task, Optimiser(effort=2), FARM_BUDGET)
+    trials = [design.history[-1].evaluations for design in (standard, settled, doubled)]
+    assert settled.power == pytest.approx(standard.power, rel=5e-5)
+    assert trials[1] < trials[0] / 10
+    assert trials[2] == pytest.approx(2 * trials[1])
+
+
+def test_search_on_a_rose_of_few_directions_is_never_cut_short():
+    assert enough_trials(problem(Land.circle(900), count=5, wind=steady(270, 8))) == np.inf

@@ -11,8 +11,9 @@ from support import all_round, layout, simple_turbines
 
 from windmatch.config.cost import Cost
 from windmatch.config.design import Optimiser, Wake
+from windmatch.optimise.budget import Budget
 from windmatch.optimise.objective import Objective, score_of
-from windmatch.optimise.problem import Budget, Problem, SitingCost
+from windmatch.optimise.problem import Problem, SitingCost
 from windmatch.optimise.search.anneal import Cooling, anneal
 from windmatch.optimise.selection import design_farm
 from windmatch.optimise.siting import Siting, tree_length_m

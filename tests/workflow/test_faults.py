@@ -1,5 +1,4 @@
 import os
-import re
 import shutil
 import signal
 import subprocess
@@ -139,15 +138,3 @@ def test_handlers_of_a_snakefile_that_includes_ours_still_run(tmp_path):
     study.run("results/sites/s/climate.nc")
     assert (tmp_path / "onstart").exists()
     assert (tmp_path / "onsuccess").exists()
-
-
-def test_a_large_farm_asks_a_cluster_for_under_an_hour(tmp_path):
-    config = {
-        "assumptions": "onshore_2026",
-        "sites": {"s": {"weibull": {"mean_ms": 7}, "height_m": 80}},
-        "farms": {"f": {"site": "s", "capacity_mw": 400, "boundary": {"radius_m": 7000}}},
-    }
-    planned = Study(tmp_path, config).run("--dry-run")
-    minutes = re.findall(r"(?m)^rule farm\w*:\n(?: .*\n)*?    resources: .*runtime=(\d+)", planned)
-    assert len(minutes) == 3
-    assert 15 < sum(map(int, minutes)) < 60

@@ -7,6 +7,7 @@ import subprocess
 import termios
 from contextlib import suppress
 
+import pandas as pd
 import pytest
 from support import Study, write
 
@@ -78,3 +79,11 @@ def test_ctrl_c_during_the_imports_stops_the_job_before_it_starts(tmp_path, monk
     script = write(tmp_path, "job.py", "from slow_library import name\nopen('started', 'w')\n")
     assert warm.WarmJobs().run(str(script), {}).status == -2
     assert not (tmp_path / "started").exists()
+
+
+def test_benchmarks_hold_the_cpu_time_of_even_the_shortest_job(finished):
+    jobs = pd.concat(pd.read_csv(path, sep="\t") for path in (finished.folder / "results/benchmarks").rglob("*.tsv"))
+    assert jobs["max_rss"].between(30, 3000).all()
+    if warm.is_possible():
+        assert (jobs["cpu_time"] > 0).all()
+        assert (jobs["cpu_time"] <= 2.1 * jobs["s"] + 0.02).all()

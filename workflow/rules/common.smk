@@ -1,7 +1,10 @@
 # What all rules share. The plan holds what depends on the config: each job's settings, links and users' files.
 
+import math
+
 from windmatch.readers.sources import DOWNLOAD, PLACE_DOWNLOAD, SYNTHETIC, is_generated
 from windmatch.workflow.fingerprint import code_fingerprint
+from windmatch.workflow.plans.farms import has_a_grid
 
 # linked("farm", "site", RESULT) is RESULT for the site that the config gives each farm.
 linked = plan.linked
@@ -32,19 +35,32 @@ def by_file_size(rule, base_mb, times_their_size, most_mb=16000):
     return lambda wildcards: min(base_mb + times_their_size * plan.job(rule, wildcards).megabytes(), most_mb)
 
 
-def by_effort(rule, minutes):
-    return lambda wildcards: 5 + minutes * plan.job(rule, wildcards).work
+def by_duration(rule):
+    """In minutes: five to start and to compile, and five times the planned time, for a slower or busier node."""
+    return lambda wildcards: 5 + math.ceil(5 * plan.job(rule, wildcards).seconds / 60)
 
 
 def climate_memory(wildcards):
-    """In MB. A grid of 800 by 800 nodes needs 1,200, and a .wrg more the larger it is."""
+    """In MB. The largest grid that is allowed needs under 5,000, and a .wrg more the larger it is."""
     job = plan.job("site_climate", wildcards)
-    return 3000 + 8 * job.megabytes() if job.links["flow"] or job.settings["site"]["grid"] else 1000
+    return 6000 + 8 * job.megabytes() if has_a_grid(plan.config.sites[wildcards.name]) else 1000
+
+
+def farm_memory(wildcards):
+    """In MB. A farm's jobs hold its site's whole grid."""
+    site = plan.config.sites[plan.job("farm", wildcards).links["site"]]
+    return 3000 if has_a_grid(site) else 1500
+
+
+def curves_memory(wildcards):
+    """In MB. It holds the wind at every turbine of a farm, for every direction and speed."""
+    regimes = plan.config.regimes
+    return 1000 + 3 * regimes.capacity_mw if regimes else 1000
 
 
 def farm_threads(wildcards):
     """Small farms are many, and share the cores better as jobs."""
-    return 4 if plan.job("farm", wildcards).work >= 1 else 1
+    return 4 if plan.job("farm", wildcards).seconds >= 10 else 1
 
 
 def figures(folder, stems):

@@ -36,7 +36,7 @@ rule farm:
         "results/logs/farms/{name}/farm.log",
     threads: farm_threads
     resources:
-        **needs(2000, by_effort("farm", 2)),
+        **needs(farm_memory, by_duration("farm")),
     script:
         "../../scripts/farms/design.py"
 
@@ -56,7 +56,7 @@ rule farm_assessment:
         "results/logs/farms/{name}/assessment.log",
     threads: farm_threads
     resources:
-        **needs(2000, by_effort("farm", 0.5)),
+        **needs(farm_memory, by_duration("farm_assessment")),
     script:
         "../../scripts/farms/assessment.py"
 
@@ -78,7 +78,7 @@ rule farm_hours:
         "results/logs/farms/{name}/hourly.log",
     threads: farm_threads
     resources:
-        **needs(2000, by_effort("farm", 0.5)),
+        **needs(farm_memory, by_duration("farm_hours")),
     script:
         "../../scripts/farms/hours/hourly.py"
 
@@ -222,7 +222,7 @@ rule shape_samples:
     log:
         "results/logs/land_shapes/{name}/samples/{batch}.log",
     resources:
-        **needs(1000, by_effort("shape_samples", 10)),
+        **needs(1000, by_duration("shape_samples")),
     script:
         "../../scripts/farms/shape_samples.py"
 
@@ -239,7 +239,7 @@ rule shape_surface:
     log:
         "results/logs/land_shapes/{name}/surface.log",
     resources:
-        **needs(1000, by_effort("shape_surface", 10)),
+        **needs(1000, by_duration("shape_surface")),
     script:
         "../../scripts/farms/shape_surface.py"
 

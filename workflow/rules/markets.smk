@@ -14,7 +14,7 @@ rule regime:
     log:
         "results/logs/regimes/runs/{index}.log",
     resources:
-        **needs(1000, by_effort("regime", 5)),
+        **needs(1000, by_duration("regime")),
     script:
         "../../scripts/markets/regimes/optimise.py"
 
@@ -49,7 +49,7 @@ rule regime_curves:
     log:
         "results/logs/regimes/curves.log",
     resources:
-        **needs(1000, 15),
+        **needs(curves_memory, by_duration("regime_curves")),
     script:
         "../../scripts/markets/regimes/farm_curves.py"
 
@@ -82,7 +82,7 @@ rule regime_designs:
     log:
         "results/logs/regimes/designs.log",
     resources:
-        **needs(1500, by_effort("regime_designs", 10)),
+        **needs(1500, by_duration("regime_designs")),
     script:
         "../../scripts/markets/regimes/designs.py"
 

@@ -24,7 +24,7 @@ rule shear_chunk:
     log:
         "results/logs/shear/{name}/chunks/{chunk}.log",
     resources:
-        **needs(1500, by_effort("shear_chunk", 30)),
+        **needs(1500, by_duration("shear_chunk")),
     script:
         "../../scripts/shear/chunk.py"
 
@@ -68,7 +68,7 @@ rule shear_statistics:
     log:
         "results/logs/shear/{name}/statistics.log",
     resources:
-        **needs(1500, by_effort("shear_statistics", 10)),
+        **needs(1500, by_duration("shear_statistics")),
     script:
         "../../scripts/shear/grid_statistics.py"
 

@@ -108,7 +108,7 @@ rule site_flow:
     log:
         "results/logs/sites/{name}/flow.log",
     resources:
-        **needs(3000, 15),
+        **needs(4000, 15),
     script:
         "../../scripts/sites/terrain/flow.py"
 

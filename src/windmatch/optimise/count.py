@@ -8,7 +8,8 @@ import numpy as np
 
 from windmatch.config.design import Optimiser
 from windmatch.errors import InfeasibleError
-from windmatch.optimise.problem import Budget, Design, Problem
+from windmatch.optimise.budget import Budget
+from windmatch.optimise.problem import Design, Problem
 from windmatch.optimise.selection import design_farm
 
 _FIRST_COUNTS = 9

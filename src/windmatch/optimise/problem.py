@@ -26,16 +26,6 @@ _COMPLYING_SWEEPS = 2000
 NO_ROOM_CURE = "Use fewer or smaller turbines, less spacing or more land."
 
 
-class Budget(NamedTuple):
-    """`annealing` is a share of the standard number of trials; `swarm` is a number of farm evaluations."""
-
-    annealing: float
-    swarm: float
-
-    def times(self, effort: float) -> "Budget":
-        return Budget(self.annealing * effort, self.swarm * effort)
-
-
 class SitingCost(NamedTuple):
     """`yearly_usd(x, y, rated_kw)` is the cost of the roads and cables of those turbines, and never negative."""
 

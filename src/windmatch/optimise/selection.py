@@ -7,8 +7,9 @@ import numpy as np
 
 from windmatch.config.design import Optimiser
 from windmatch.errors import InfeasibleError
+from windmatch.optimise.budget import Budget
 from windmatch.optimise.objective import standing
-from windmatch.optimise.problem import Budget, Design, Problem
+from windmatch.optimise.problem import Design, Problem
 from windmatch.optimise.search.auto import enough_trials, optimise_layout, optimise_mix, standard_trials
 from windmatch.optimise.search.mdpso import swarm
 from windmatch.physics.farms.turbulence import REPORTED_MS, thrust

@@ -19,14 +19,14 @@ _SHELL_SIGNS = r"$`'\"\\"
 class Job:
     """`files` are the user's. `links` name the other jobs that the config ties this one to, such as a farm's site.
 
-    `work` is the job's size against a typical one of its rule, from which its run time is asked for. A job that is
+    `seconds` is the CPU time that it is expected to take, where that grows with the config. A job that is
     `on_request` runs only if another needs it, or it is asked for by name.
     """
 
     settings: Mapping[str, Any] = field(default_factory=dict)
     files: Sequence[str] = ()
     links: Mapping[str, str | Sequence[str]] = field(default_factory=dict)
-    work: float = 1.0
+    seconds: float = 0.0
     on_request: bool = False
 
     def megabytes(self) -> float:

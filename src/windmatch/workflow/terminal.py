@@ -15,18 +15,8 @@ from tqdm import tqdm
 
 from windmatch.workflow.plan import Plan
 
-# Seconds for a job of ordinary size. Only their ratios matter, since the run itself shows the machine's speed.
-_USUAL_SECONDS = {
-    "regime": 1.5,
-    "regime_curves": 5,
-    "regime_designs": 5,
-    "farm": 20,
-    "shape_samples": 5,
-    "shape_surface": 5,
-    "shear_chunk": 60,
-    "plot_regimes": 4,
-    "plot_shear": 4,
-}
+# Seconds for jobs that the plan has no time for. Only their ratios matter, since the run shows the machine's speed.
+_USUAL_SECONDS = {"plot_regimes": 4, "plot_shear": 4}
 _QUIET_EVENTS = ("job_started", "progress", "resources_info")
 _CHATTER = ("Select jobs", "Removing temporary", "Updating job")
 _PLAIN_LINES = 10
@@ -88,8 +78,8 @@ class Progress(logging.Filter):
                 self._show()
 
     def _seconds(self, rule: str) -> float:
-        work = [job.work for job in self.plan.jobs.get(rule, {}).values()] or [1]
-        return 1 + _USUAL_SECONDS.get(rule, 0) * sum(work) / len(work)
+        planned = [job.seconds for job in self.plan.jobs.get(rule, {}).values()] or [0]
+        return 1 + _USUAL_SECONDS.get(rule, 0) + sum(planned) / len(planned)
 
     def share_done(self) -> float:
         """A running job counts for its time so far, up to most of its usual time."""

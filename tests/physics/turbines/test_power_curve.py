@@ -3,7 +3,7 @@ import pytest
 from scipy import integrate, stats
 
 import windmatch as wm
-from windmatch.physics.turbines.power_curve import SPEED_GRID, generic_power
+from windmatch.physics.turbines.power_curve import SPEED_GRID, curve_at, generic_power
 from windmatch.physics.wind import rayleigh_density
 
 
@@ -29,3 +29,9 @@ def test_generic_curve_against_real_ones():
     modern = error[real.specific_power.values < 300]
     assert np.sqrt(np.mean(error**2)) < 0.03
     assert np.sqrt(np.mean(modern**2)) < 0.015
+
+
+def test_curve_is_read_as_numpy_interpolates_it_also_beyond_its_ends():
+    curve = np.random.default_rng(0).random(SPEED_GRID.size)
+    speed = np.array([[-1, 0, 0.004], [7.777, 40, 55]])
+    np.testing.assert_allclose(curve_at(curve, speed), np.interp(speed, SPEED_GRID, curve), atol=1e-10)

@@ -10,10 +10,11 @@ import xarray as xr
 from windmatch.caveat import Caveat
 from windmatch.errors import InfeasibleError
 from windmatch.metadata import variable
+from windmatch.optimise.budget import FARM_BUDGET, Budget
 from windmatch.optimise.count import sweep_counts
 from windmatch.optimise.objective import Objective
 from windmatch.optimise.obstruction import obstruction
-from windmatch.optimise.problem import NO_ROOM_CURE, Budget, Design, Problem
+from windmatch.optimise.problem import NO_ROOM_CURE, Design, Problem
 from windmatch.optimise.selection import design_farm
 from windmatch.physics.turbines.economics import net_energy_kwh
 from windmatch.studies.farms.case import Case, Request
@@ -21,8 +22,6 @@ from windmatch.studies.farms.designing.problem import first_problem, problem_of
 from windmatch.studies.farms.designing.usable_land import on_usable_land
 from windmatch.studies.farms.money.energy_and_cost import compared_farms
 
-# The swarm's is the 2013 study's.
-BUDGET = Budget(annealing=1, swarm=200_000)
 _FEW_DIRECTIONS = 72
 # The share of the effort that goes into what the network costs in energy.
 _SECOND_SEARCH = 0.15
@@ -51,10 +50,10 @@ def _search(case: Case) -> tuple[Problem, Design, dict[int, Design]]:
     by_count = {}
     try:
         if isinstance(farm.count, tuple):
-            by_count = sweep_counts(partial(problem_of, case), *farm.count, farm.optimiser, BUDGET, merit)
+            by_count = sweep_counts(partial(problem_of, case), *farm.count, farm.optimiser, FARM_BUDGET, merit)
             best_count = max(by_count, key=lambda count: merit(by_count[count]))
             problem = replace(problem_of(case, best_count), start=by_count[best_count].layout)
-        design = design_farm(problem, farm.optimiser, BUDGET, farm.selection == "mixed")
+        design = design_farm(problem, farm.optimiser, FARM_BUDGET, farm.selection == "mixed")
     except InfeasibleError as error:
         raise InfeasibleError(_explained(case, problem, str(error))) from None
     design = _ranked(design, merit, may_be_overtaken=case.accounts.selling is not None)
@@ -127,7 +126,7 @@ def _record_noise_cost(result: xr.Dataset, case: Case, problem: Problem, design:
     """Where the limit on noise binds, the same turbines are laid out again without it."""
     if case.permit.noise_excess(case.model, design.layout).max(initial=-np.inf) < -_BINDS_WITHIN_DB:
         return
-    lost_mwh = _gained_mwh(case, replace(problem, permit=replace(case.permit, receivers=None)), design, BUDGET)
+    lost_mwh = _gained_mwh(case, replace(problem, permit=replace(case.permit, receivers=None)), design, FARM_BUDGET)
     result["noise_cost"] = variable((), lost_mwh, "MWh", "more that these turbines make a year with no noise limit")
 
 
@@ -136,7 +135,7 @@ def _record_network_cost(result: xr.Dataset, case: Case, problem: Problem, desig
     if problem.siting_cost is None:
         return
     free = problem_of(replace(case, accounts=replace(case.accounts, network=None)), design.layout.x.size)
-    lost_mwh = _gained_mwh(case, free, design, BUDGET.times(_SECOND_SEARCH))
+    lost_mwh = _gained_mwh(case, free, design, FARM_BUDGET.times(_SECOND_SEARCH))
     result["network_energy"] = variable((), lost_mwh, "MWh", "more that these turbines make a year with a free network")
 
 

@@ -15,6 +15,7 @@ from windmatch.readers.geography.point_table import read_point_table
 from windmatch.readers.sources import find_file, find_files, is_vector, with_its_parts
 from windmatch.readers.text import first_bytes
 from windmatch.workflow.plan import Job, Plan
+from windmatch.workflow.plans.durations import farm_seconds, scoring_seconds, shape_seconds
 from windmatch.workflow.plans.turbines import Pools, pricing_links
 
 if TYPE_CHECKING:
@@ -38,14 +39,12 @@ def plan_farms(plan: Plan, catalogued: Pools) -> None:
         pools = catalogued.of_plant(farm.windio, key) if farm.windio and not farm.turbines else catalogued
         layout = _checked_layout(farm, pools, key)
         count = layout.places.rows if layout else _rough_count(farm, pools, key)
-        then = ["farm_assessment", "farm_export", "plot_farm"]
+        then = ["farm_export", "plot_farm"]
         settings = farm.model_dump(mode="json") | _beyond_the_pool(farm, pools)
         names = farm.turbines
         if farm.optimiser.searches:
-            work = farm.optimiser.effort * max(count / 50, 0.5) ** 2
             then.append("plot_convergence")
         else:
-            work = count / 500
             settings["turbines"] = None
             if layout and layout.turbine:
                 names = list(dict.fromkeys(layout.turbine))
@@ -54,8 +53,9 @@ def plan_farms(plan: Plan, catalogued: Pools) -> None:
         links |= {
             link: farm.site for link in ("records", "long_term") if link in plan.jobs["site_climate"][farm.site].links
         }
+        plan.add("farm_assessment", name, Job(seconds=scoring_seconds(count)))
         if "records" in links:
-            then += ["farm_hours", "plot_hours"]
+            plan.add("farm_hours", name, Job(seconds=scoring_seconds(count)), then=["plot_hours"])
         if farm.prices:
             links["prices"] = farm.prices
             then.append("plot_price")
@@ -73,7 +73,9 @@ def plan_farms(plan: Plan, catalogued: Pools) -> None:
             then.append("plot_noise")
         if isinstance(farm.count, tuple):
             then.append("plot_counts")
-        job = Job({"farm": settings, "cost": plan.config.cost.model_dump(mode="json")}, files, links, work)
+        types = len(plan.jobs["turbine_pool"][links["pool"]].settings["names"])
+        seconds = farm_seconds(count, types, farm.optimiser, has_a_grid(plan.config.sites[farm.site]))
+        job = Job({"farm": settings, "cost": plan.config.cost.model_dump(mode="json")}, files, links, seconds)
         plan.add("farm", name, job, then)
 
 
@@ -83,14 +85,21 @@ def plan_land_shapes(plan: Plan, pools: Pools) -> None:
         links = {"site": study.site, "pool": pool}
         settings = study.model_dump(mode="json") | _beyond_the_pool(study, pools)
         farm, losses = {key: settings[key] for key in ShapeFarm.model_fields}, plan.config.cost.losses
-        work, batches = study.optimiser.effort * max(study.count / 25, 1) ** 2, []
+        types = len(plan.jobs["turbine_pool"][pool].settings["names"])
+        seconds = shape_seconds(study.count, types, study.optimiser)
+        batches = []
         for batch, first in enumerate(range(0, study.samples, _SHAPES_PER_JOB)):
             samples = list(range(first, min(first + _SHAPES_PER_JOB, study.samples)))
             batch_settings = {"farm": farm, "samples": samples, "aspect_ratio": study.aspect_ratio, "losses": losses}
             batches.append(f"{name}/{batch}")
-            plan.add("shape_samples", batches[-1], Job(batch_settings, links=links, work=work))
-        job = Job({"study": settings, "losses": losses}, links={**links, "batches": batches}, work=work)
+            plan.add("shape_samples", batches[-1], Job(batch_settings, links=links, seconds=seconds * len(samples)))
+        job = Job({"study": settings, "losses": losses}, links={**links, "batches": batches}, seconds=seconds)
         plan.add("shape_surface", name, job, then=["plot_land_shape"])
+
+
+def has_a_grid(site: Site) -> bool:
+    """Whether its climate is a grid over the land, which every job that opens it holds in memory."""
+    return bool(site.terrain or site.grid or site.download)
 
 
 def _beyond_the_pool(farm: FarmBase, pools: Pools) -> dict[str, Any]:
@@ -166,9 +175,9 @@ def _states_a_crs(rasters: WindRasters) -> bool:
 
 
 def _rough_count(farm: Farm, pools: Pools, key: str) -> int:
-    """For the time to ask for. A range of counts takes about as long as one farm of three times its greatest."""
+    """For the time to ask for. A range of counts takes about as long as one farm of 1.5 times its greatest."""
     if isinstance(farm.count, tuple):
-        return 3 * max(farm.count)
+        return round(1.5 * max(farm.count))
     if farm.capacity_mw:
         allowed = pools.select(f"{key}.turbines", farm.turbines, farm.rated_power_kw)
         return int(1000 * farm.capacity_mw / median(entry.rated_power_kw for entry in allowed))

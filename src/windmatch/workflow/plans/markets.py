@@ -1,11 +1,14 @@
 """Jobs of the market study."""
 
+import math
+from dataclasses import replace
 from pathlib import Path
 
 from windmatch.config.markets import Market
 from windmatch.config.regimes import Regimes
 from windmatch.readers.sources import any_synthetic, find_file, find_files, is_table, sidecars
 from windmatch.workflow.plan import Job, Plan
+from windmatch.workflow.plans.durations import regime_seconds, scoring_seconds
 from windmatch.workflow.plans.turbines import Pools, pricing_links
 
 
@@ -55,18 +58,22 @@ def _plan_regimes(plan: Plan, regimes: Regimes, pools: Pools) -> None:
     pools.add("regimes", key, regimes.turbines, regimes.rating_range_kw)
     cost = plan.config.cost.model_dump(mode="json")
     rose = {"site": regimes.site} if regimes.site else {}
-    work = regimes.optimiser.effort * max(regimes.capacity_mw / 25, 1) ** 2
+    pool = pools.select(key, regimes.turbines, regimes.rating_range_kw)
+    counts = [math.ceil(1000 * regimes.capacity_mw / entry.rated_power_kw) for entry in pool]
+    seconds = regime_seconds(counts, regimes.optimiser)
     for index in range(regimes.count):
         settings = {"mean_speed_ms": regime_speed(index, regimes.range_ms), "farm": regimes.farm(), "cost": cost}
-        plan.add("regime", str(index), Job(settings, links=pricing_links(plan) | rose, work=work))
+        plan.add("regime", str(index), Job(settings, links=pricing_links(plan) | rose, seconds=seconds))
     job = Job({"cost": cost}, links={"regimes": list(plan.jobs["regime"]), **rose})
     plan.add("regime_summary", "", job, then=["plot_regimes"])
-    plan.add("regime_curves", "", job)
+    # Each type's farm is run once more, on finer speeds.
+    plan.add("regime_curves", "", replace(job, seconds=5 * sum(map(scoring_seconds, counts))))
     plan.add("regime_uncertainty", "", Job(plan.config.uncertainty.model_dump(mode="json")), then=["plot_chances"])
     if regimes.designs:
         settings = {"grid": regimes.designs.model_dump(mode="json"), "farm": regimes.farm(), "cost": cost}
         settings["turbines"] = {"max_tip_height_m": plan.config.turbines.max_tip_height_m}
-        job = Job(settings, links=pricing_links(plan) | rose, work=work)
+        # All regimes share its searches, which are about as many as those of two.
+        job = Job(settings, links=pricing_links(plan) | rose, seconds=2 * seconds)
         plan.add("regime_designs", "", job, then=["plot_designs"])
 
 

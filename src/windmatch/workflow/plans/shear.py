@@ -7,6 +7,7 @@ from windmatch.errors import InputError, suggest
 from windmatch.readers.shear.wrf.run import Chunk, cut_into_chunks, is_moving, wrf_headers
 from windmatch.readers.sources import any_synthetic, find_file, find_files
 from windmatch.workflow.plan import Job, Plan
+from windmatch.workflow.plans.durations import wrf_seconds
 from windmatch.workflow.wrf_index import headers_of
 
 
@@ -30,7 +31,9 @@ def plan_shear(plan: Plan) -> None:
         settings["points"] = dict(sorted(settings["points"].items()))
         for chunk in chunks:
             own = {"shear": settings | {"source": chunk.paths, "files_per_chunk": None}}
-            job = Job(own | {"repeated": chunk.repeated, "moving": moving}, chunk.paths, work=chunk.columns / 1e8)
+            job = Job(
+                own | {"repeated": chunk.repeated, "moving": moving}, chunk.paths, seconds=wrf_seconds(chunk.columns)
+            )
             plan.add("shear_chunk", f"{name}/{chunk.name}", job)
         parts = [f"{name}/{chunk.name}" for chunk in chunks]
         reading: dict[str, Any] = {key: settings[key] for key in ProfileSource.model_fields} | (
@@ -41,7 +44,7 @@ def plan_shear(plan: Plan) -> None:
         plan.add("shear_points", name, job, then=[] if chunks else ["plot_profile_cleaning"])
         plan.add("shear_at_points", name, Job(settings), then=["plot_shear"])
         fixed_grid = [] if moving else parts
-        job = Job(settings, links={"chunks": fixed_grid}, work=len(parts) / 10)
+        job = Job(settings, links={"chunks": fixed_grid}, seconds=len(parts))
         plan.add("shear_statistics", name, job, then=["shear_tables", *["plot_shear_map"] * bool(fixed_grid)])
 
 

@@ -11,8 +11,9 @@ from windmatch.caveat import Caveat
 from windmatch.config.farms import ShapeFarm
 from windmatch.errors import InfeasibleError
 from windmatch.metadata import describe, variable, warn
+from windmatch.optimise.budget import SHAPE_BUDGET
 from windmatch.optimise.objective import Objective
-from windmatch.optimise.problem import Budget, Problem
+from windmatch.optimise.problem import Problem
 from windmatch.optimise.selection import design_farm
 from windmatch.physics.farms.land import Land
 from windmatch.physics.wind import sobol_points
@@ -20,8 +21,6 @@ from windmatch.studies.farms.model import flat_model
 from windmatch.studies.sites.climate import Climate
 from windmatch.studies.turbines.candidates import choose_from
 
-# The swarm's is the 2014 study's.
-BUDGET = Budget(annealing=0.1, swarm=50_000)
 NO_ROOM = "no room"
 
 logger = logging.getLogger(__name__)
@@ -49,7 +48,7 @@ def optimise_shapes(
         land = Land.of_shape(farm.area_m2, *shape)
         problem = Problem(model, land, farm.count, farm.min_spacing_diameters, objective)
         try:
-            design = design_farm(problem, farm.optimiser, BUDGET)
+            design = design_farm(problem, farm.optimiser, SHAPE_BUDGET)
         except InfeasibleError as error:
             refusals.append(Caveat("layout", NO_ROOM, str(error)))
             continue

@@ -15,8 +15,9 @@ from windmatch.config.cost import Cost
 from windmatch.config.regimes import REGIME_HEIGHT_M, RegimeFarm
 from windmatch.errors import InfeasibleError, InputError
 from windmatch.metadata import describe, variable, warn, warn_at_once
+from windmatch.optimise.budget import REGIME_BUDGET
 from windmatch.optimise.objective import Objective
-from windmatch.optimise.problem import Budget, Design, Problem
+from windmatch.optimise.problem import Design, Problem
 from windmatch.optimise.selection import design_farm
 from windmatch.physics.farms.land import Land
 from windmatch.physics.profile import profile_law
@@ -38,8 +39,6 @@ from windmatch.studies.sites.engine_wind import by_direction
 from windmatch.studies.turbines.caveats import slips
 from windmatch.studies.turbines.yearly_cost import Pricing
 
-# A study is hundreds of small farms in smooth climates, which converge quickly.
-BUDGET = Budget(annealing=0.012, swarm=4000)
 # Fine, so that where a cut-out speed falls between two steps does not change a ranking.
 SPEED_EDGES = np.arange(341) / 10
 
@@ -209,7 +208,7 @@ def best_farm(pricing: Pricing, wind: Wind, settings: RegimeFarm, by_count: dict
     if count in by_count and problem.is_feasible(by_count[count]):
         design = problem.judge(by_count[count])
     else:
-        design = design_farm(problem, settings.optimiser, BUDGET)
+        design = design_farm(problem, settings.optimiser, REGIME_BUDGET)
         by_count[count] = design.layout
     kind, installed_kw = design.layout.kind[0], count * rating[0]
     if design.power <= 0:
