@@ -46,10 +46,12 @@ bench: setup
 	$(BIN)/python -m pip install --quiet --constraint requirements.lock --editable '.[bench]'
 	$(BIN)/python benchmarks/wake_speed.py
 	$(BIN)/python benchmarks/large_farms.py
+	$(BIN)/python benchmarks/small_farms.py
 	$(BIN)/python benchmarks/land_speed.py
 	$(BIN)/python benchmarks/hours_speed.py
 	$(BIN)/python benchmarks/terrain_speed.py
 	$(BIN)/python benchmarks/workflow_speed.py
+	$(BIN)/python benchmarks/job_needs.py
 	$(BIN)/python benchmarks/optimiser_peers.py
 	$(BIN)/python benchmarks/shear_speed.py
 	$(BIN)/python benchmarks/table_speed.py

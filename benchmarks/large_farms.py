@@ -1,17 +1,16 @@
-"""Scoring and optimising large farms through the public library, today and in the first release."""
+"""Scoring and optimising large farms through the public library."""
 
 import timing  # isort: skip
 
-import json
-import subprocess
-import sys
+import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import xarray as xr
-from release import COMMIT, PROJECT, environment, released
+
+import windmatch as wm
 
 # Horns Rev's sectors, as PyWake ships them: per cent, A in m/s and k.
 FREQUENCY = [3.6, 3.95, 5.17, 7.0, 8.36, 6.43, 8.64, 11.77, 15.16, 14.74, 10.01, 5.17]
@@ -33,14 +32,12 @@ def write_synthetic_series(path: Path, hours: int = 17_520) -> None:
 
 def run(folder: Path, task: str, model: str, count: int, threads: int) -> tuple[float, float]:
     """Seconds and MWh, in the climate that the first run fitted. Four turbines first load the compiled code."""
-    import windmatch as wm
-
     if not (fitted := folder / "climate.nc").exists():
         write_synthetic_series(folder / "wind.csv")
         site = wm.Site(source=folder / "wind.csv", height_m=80)
         wm.site_climate(site, wm.read_site(site)).to_netcdf(fitted)
     climate = xr.load_dataset(fitted)
-    turbines, more = wm.build_catalogue(), {"threads": threads} if threads > 1 else {}
+    turbines = wm.build_catalogue()
     for number, effort in ((4, 0.01), (count, 1)):
         column, row = np.divmod(np.arange(number), round(np.sqrt(number)))
         places = np.column_stack([560 * column + 68 * row, -556 * row])
@@ -50,35 +47,20 @@ def run(folder: Path, task: str, model: str, count: int, threads: int) -> tuple[
             own = {"count": number, "boundary": {"radius_m": 300 * number**0.5}, "optimiser": {"effort": effort}}
         farm = wm.Farm(site="here", turbines=["V90/2000@80"], wake={"model": model}, **own)
         start = time.perf_counter()
-        aep = wm.study_farm(farm, climate, turbines, **more)["aep"].item()
+        aep = wm.study_farm(farm, climate, turbines, threads=threads)["aep"].item()
     return time.perf_counter() - start, aep
 
 
-def run_in(project: Path, *case: object) -> tuple[float, float]:
-    command = [sys.executable, __file__, json.dumps(case)]
-    done = subprocess.run(command, env=environment(project), stdout=subprocess.PIPE, text=True, check=True)
-    return tuple(json.loads(done.stdout))
-
-
-def compare(old: Path, task: str, model: str, count: int) -> list[object]:
-    before, old_aep = run_in(old, str(old), task, model, count, 1)
+def row(folder: Path, task: str, model: str, count: int) -> list[str]:
     # By (turn, threads). Times on a shared machine vary, so each has the best of three turns.
-    seconds, aep = np.array(
-        [[run_in(PROJECT, str(old), task, model, count, threads) for threads in (1, 2)] for _ in range(3)]
-    ).transpose(2, 0, 1)
+    turns = [[run(folder, task, model, count, threads) for threads in (1, 2)] for _ in range(3)]
+    seconds, aep = np.transpose(turns, (2, 0, 1))
     assert np.ptp(aep) == 0, "threads changed the result"
-    now, (one, two) = seconds[0, 0], seconds.min(axis=0)
-    row = [f"{task} {count:,}, `{model}`", f"{before:.1f}", f"{now:.1f}", f"{before / now:.1f}"]
-    row += [f"{aep[0, 0] / old_aep - 1:+.3%}", f"{one / two:.2f}"]
-    print(row, flush=True)
-    return row
+    one, two = seconds.min(axis=0)
+    return [f"{task} {count:,}, `{model}`", f"{one:.1f}", f"{two:.1f}"]
 
 
-if __name__ == "__main__" and len(sys.argv) > 1:
-    scratch, *given = json.loads(sys.argv[1])
-    print(json.dumps(run(Path(scratch), *given)))
-elif __name__ == "__main__":
-    with released() as first:
-        rows = [compare(first, *case) for case in CASES]
-    columns = ["turbines", f"{COMMIT}, s", "now, s", "times as fast", "change in energy", "gain from a second thread"]
-    timing.publish("large farms", columns, rows)
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        rows = [row(Path(scratch), *case) for case in CASES]
+    timing.publish("large farms", ["turbines", "seconds on one thread", "on two"], rows)

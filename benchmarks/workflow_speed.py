@@ -78,4 +78,7 @@ def compared(before: Path, scratch: Path) -> Iterator[list[str]]:
 if __name__ == "__main__":
     with released() as unpacked, tempfile.TemporaryDirectory() as scratch:
         rows = list(compared(unpacked, Path(scratch)))
-    timing.publish("workflow", ["run", "seconds on 2 cores", "CPU seconds", f"over release {COMMIT}'s", "range"], rows)
+    timing.publish("workflow", ["run", "seconds on 2 cores", "CPU seconds"], [row[:3] for row in rows])
+    print(f"\nCPU time over that of release {COMMIT}:")
+    for title, _, _, ratio, spread in rows:
+        print(f"  {title}: {ratio} ({spread})")
