@@ -92,7 +92,7 @@ def test_class_met_on_assumed_turbulence_says_so_with_the_verdict_if_wrong(score
         next((f"class {one}" for one in ("C", "B", "A", "A+") if not fails(one, i)), "no class") for i in (0.1, 0.14)
     ]
     assert met[0] != met[1]
-    assert f"meets {met[0]} as assumed, and then {met[1]}." in row(farm, "turbulence").premise_if_wrong.item()
+    assert f"then meet {met[1]}, where it now meets {met[0]}." in row(farm, "turbulence").premise_if_wrong.item()
 
 
 def test_limit_met_on_an_assumed_sound_power_says_how_near_it_is(score, tmp_path):

@@ -19,7 +19,13 @@ _IN_THE_TABLE = {
 }
 
 
+def _that_matter(farm: xr.Dataset) -> xr.Dataset:
+    """Sound power changes nothing where there is nobody to hear it."""
+    return farm if "receiver" in farm.dims else farm.drop_sel(premise="sound power", errors="ignore")
+
+
 def premises_table(farm: xr.Dataset) -> Table:
+    farm = _that_matter(farm)
     columns = {
         "What": ([name.capitalize() for name in farm["premise"].values], ""),
         "Value": (farm["premise_value"], ""),
@@ -41,9 +47,7 @@ def other_caveats(farm: xr.Dataset) -> list[Caveat]:
 
 
 def assumptions_finding(farm: xr.Dataset) -> str:
-    assumed = [str(name) for name in farm["premise"].values if is_assumed(farm, name)]
-    if "receiver" not in farm.dims and "sound power" in assumed:
-        assumed.remove("sound power")
+    assumed = [str(name) for name in _that_matter(farm)["premise"].values if is_assumed(farm, name)]
     if not assumed:
         return "All that this rests on was stated or measured."
     return f"These inputs are assumed: {joined(assumed)}. The table below says what an error in each would cost."

@@ -5,6 +5,7 @@ import xarray as xr
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import MaxNLocator, PercentFormatter
 
 from windmatch.physics.sites.distribution import by_sector
@@ -32,7 +33,7 @@ def as_compass(axes: Axes) -> Axes:
 
 
 def plot_rose(climate: xr.Dataset) -> Figure:
-    figure = Figure(figsize=(style.WIDTH_IN, 4), layout="constrained")
+    figure = Figure(figsize=(style.WIDTH_IN, 4), layout=ConstrainedLayoutEngine(wspace=0.08))
     site = Climate.of(climate)
     speed, probability = site.speed, site.probability
     highest = _highest_speed(site)
@@ -48,6 +49,9 @@ def plot_rose(climate: xr.Dataset) -> Figure:
             axes.plot(speed[1:], climate["fitted_speeds"].sel(fit=name)[1:] / speed[1], dashes, label=name.capitalize())
         axes.set(ylabel="Probability per m/s", xlim=(0, 1.05 * highest + 0.1))
         axes.legend()
+    elif not site.is_literal:
+        axes.fill_between(speed, probability.sum(axis=0) / speed[1])
+        axes.set(ylabel="Probability per m/s", ylim=(0, None), xlim=(0, 1.05 * highest + 0.1))
     else:
         axes.vlines(speed, 0, probability.sum(axis=0), linewidth=3)
         axes.set(ylabel="Probability", ylim=(0, None), xlim=(0, 1.1 * speed.max() + 0.1))

@@ -52,7 +52,10 @@ def site_section(name: str, folder: Folder) -> Section:
         }
         fits = [table("How well each distribution fits", columns)]
     return folder.section(
-        f"Site: {name}", findings, climate, [Group("Climate", caveats_of(climate), [*items, *fits], ["wind"]), *groups]
+        f"Site: {name}",
+        findings,
+        climate,
+        [Group("Climate", caveats_of(climate), [*items, *fits], ["wind", "market"]), *groups],
     )
 
 

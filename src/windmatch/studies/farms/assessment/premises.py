@@ -135,7 +135,7 @@ def _turbulence(climate: Climate, model: FarmModel, layout: Layout, permit: Perm
     higher = replace(model.air, turbulence=ambient + _TURBULENCE)
     as_assumed = _strictest_class(permit, model, layout)
     if_higher = _strictest_class(permit, replace(model, air=higher), layout)
-    verdict = f" The farm meets {as_assumed} as assumed, and then {if_higher}."
+    verdict = f" The farm would then meet {if_higher}, where it now meets {as_assumed}."
     energy = trial.change(replace(trial.model, air=higher))
     return _assumed(value, f"At {higher.turbulence:.2f}", energy, verdict)
 

@@ -17,7 +17,9 @@ from windmatch.studies.farms.hours.sales import Sales
 from windmatch.studies.farms.hours.steps import Steps
 from windmatch.studies.sites.climate import Climate
 
-_NEVER_RUNS = Caveat("cost", "never runs", "The price and the credit never cover the running cost, so the farm stands.")
+_NEVER_RUNS = Caveat(
+    "cost", "never runs", "The price and the credit never cover the running cost, so the farm never runs."
+)
 
 
 @dataclass(frozen=True)
