@@ -117,7 +117,7 @@ def test_every_layout_keeps_every_constraint(tmp_path, turbines, climate, seed):
     assert (shapely.distance(land.exterior, towers) >= np.maximum(setback, radius)).all()
     assert (shapely.distance(lake, towers) >= radius).all()
     assert (shapely.distance(road, towers) >= tips * (result.hub_height + radius)).all()
-    assert (shapely.distance(towers[:, None], towers) + 1e9 * np.eye(6) >= 2 * (radius[:, None] + radius)).all()
+    assert (shapely.distance(*np.meshgrid(towers, towers)) + 1e9 * np.eye(6) >= 2 * (radius[:, None] + radius)).all()
     assert (result.noise <= limits).all()
     for speed in (9, 12, 15):
         assert turbulence_by_brute_force(result, turbines, speed).max() <= 0.16 * (0.75 * speed + 5.6) / speed

@@ -79,6 +79,7 @@ def draw_rose(axes: Axes, site: Climate) -> None:
         width = 1.8 * np.pi / max(direction.size, 12)
         axes.bar(np.radians(direction), share, width, bottom, color=colours[number], label=label)
         bottom = bottom + share
+    axes.set_ylim(bottom=0)
     axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.1), ncols=3, handlelength=1, columnspacing=1)
 
