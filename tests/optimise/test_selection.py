@@ -162,3 +162,17 @@ def test_small_farm_in_a_smooth_climate_settles_in_a_fraction_of_the_standard_se
 
 def test_search_on_a_rose_of_few_directions_is_never_cut_short():
     assert enough_trials(problem(Land.circle(900), count=5, wind=steady(270, 8))) == np.inf
+
+
+@pytest.mark.parametrize(("wind", "is_shared"), [(all_round(), True), (steady(250, 8), False)])
+def test_towers_under_one_rotor_share_a_brief_layout_in_a_smooth_climate(wind, is_shared):
+    turbines = THREE_TYPES.isel(turbine=[0, 0, 0, 1])
+    turbines["hub_height"] = ("turbine", [80.0, 90, 140, 70])
+    task = replace(problem(Land.rectangle(1500, 900, 30), 5, THREE_TYPES, wind), fewest_rivals=4)
+    model = FarmModel.of(turbines, wind, task.model.air, task.model.wake)
+    task = replace(task, model=model, objective=task.objective.with_types([0, 0, 0, 1]))
+    design = solve(task)
+    by_kind = {int(one.layout.kind[0]): one for one in (design, *design.rivals)}
+    assert np.array_equal(by_kind[0].layout.x, by_kind[1].layout.x) == is_shared
+    assert not np.array_equal(by_kind[0].layout.x, by_kind[3].layout.x)
+    assert by_kind[0].power < by_kind[1].power == pytest.approx(model.power(by_kind[1].layout).sum())

@@ -194,6 +194,11 @@ class Problem:
     def is_limited(self) -> bool:
         return bool(self.limits.receivers.size or self.limits.fatigue.size)
 
+    @property
+    def is_plain(self) -> bool:
+        """A smooth climate on flat land, with no neighbours and no limit on noise or turbulence."""
+        return not self.model.wind.literal and self.model.is_even and not self.is_limited
+
     def judge(self, layout: Layout) -> Design:
         power = float(self.model.power(layout).sum())
         output = float(self.output_model.power(layout).sum()) if self.objective.value else power

@@ -9,7 +9,7 @@ from windmatch.config.design import Optimiser
 from windmatch.errors import InfeasibleError
 from windmatch.optimise.budget import Budget
 from windmatch.optimise.objective import standing
-from windmatch.optimise.problem import Design, Problem
+from windmatch.optimise.problem import Design, Problem, Stage
 from windmatch.optimise.search.auto import enough_trials, optimise_layout, optimise_mix, standard_trials
 from windmatch.optimise.search.mdpso import swarm
 from windmatch.physics.farms.turbulence import REPORTED_MS, thrust
@@ -100,6 +100,22 @@ def _optimised(problem: Problem, kind: int, effort: float, seed: int, briefly: b
     return optimise_layout(alone, trials, seed).renumbered([kind])
 
 
+def _on_a_twins_layout(problem: Problem, kind: int, screened: dict[int, Design]) -> Design | None:
+    """Where only wakes and distances count, types with the same rotor want the same layout.
+
+    Sharing it spares a search, and leaves the search's noise out of their comparison.
+    """
+    alone = problem.with_types([kind])
+    if not alone.is_plain:
+        return None
+    asked = demands(problem, kind)
+    twin = next((other for other in screened if demands(problem, other) == asked), None)
+    if twin is None:
+        return None
+    design = alone.judge(screened[twin].layout._replace(kind=np.zeros(alone.count, np.int64)))
+    return replace(design, history=(Stage(0, design.score),)).renumbered([kind])
+
+
 def _screened(problem: Problem, effort: float, seed: int) -> dict[int, Design]:
     """A brief search for each type that fits, until the rest would lose even with no wakes."""
     without_wakes = _WithoutWakes(problem)
@@ -112,7 +128,8 @@ def _screened(problem: Problem, effort: float, seed: int) -> dict[int, Design]:
         if any(np.greater_equal(demands(problem, kind), failed).all() for failed in no_room):
             continue
         try:
-            screened[kind] = _optimised(problem, kind, effort, seed, briefly=True)
+            borrowed = _on_a_twins_layout(problem, kind, screened)
+            screened[kind] = borrowed or _optimised(problem, kind, effort, seed, briefly=True)
         except InfeasibleError as error:
             no_room[demands(problem, kind)] = error
     if not screened:

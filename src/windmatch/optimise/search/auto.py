@@ -66,8 +66,7 @@ def enough_trials(problem: Problem) -> float:
 
     A few turbines in a smooth climate on even land settle early. docs/performance.md has the measurement.
     """
-    is_plain = not problem.model.wind.literal and problem.model.is_even and not problem.is_limited
-    return _SETTLING_TRIALS * problem.count**2 if is_plain else np.inf
+    return _SETTLING_TRIALS * problem.count**2 if problem.is_plain else np.inf
 
 
 def optimise_layout(problem: Problem, trials: float, seed: int) -> Design:
