@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -29,6 +30,7 @@ def profile_law(reference_height_m: float, roughness_m: float, exponent: float |
     return log_law(reference_height_m, roughness_m) if exponent is None else power_law(reference_height_m, exponent)
 
 
+@cache
 def disc_quadrature(nodes: int) -> tuple[Floats, Floats]:
     """Heights in radii above the hub, and area weights that sum to 1 (Gauss–Chebyshev of the second kind)."""
     angle = np.pi * np.arange(1, nodes + 1) / (nodes + 1)

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 import shapely
@@ -23,7 +24,9 @@ class Land:
     radius: float = 0.0
 
     @classmethod
+    @lru_cache(maxsize=8)
     def circle(cls, radius_m: float) -> "Land":
+        """The same object for the same radius, so that a market's many searches index it only once."""
         return cls(shapely.Point(0, 0).buffer(radius_m, quad_segs=_CIRCLE_QUARTER_SEGMENTS), float(radius_m))
 
     @classmethod
