@@ -163,7 +163,8 @@ def _best_of_class(
 
     That layout has room for them all, and leaves the search's noise out of their comparison.
     """
-    searches = [slice(None)] if settings.class_width_kw is None else np.argsort(-members["diameter"].values)[:, None]
+    by_rotor = [slice(at, at + 1) for at in np.argsort(-members["diameter"].values).tolist()]
+    searches = [slice(None)] if settings.class_width_kw is None else by_rotor
     by_count: dict[int, Layout] = {}
     farms, refusals = [], []
     for chosen in searches:
