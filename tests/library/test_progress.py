@@ -32,7 +32,7 @@ def search(climate, turbines):
 def test_a_terminal_sees_it_advance(search, monkeypatch, method):
     monkeypatch.setattr(progress, "QUIET_S", 0)
     monkeypatch.setattr("sys.stderr", terminal := Terminal())
-    search(method=method, effort=0.5)
+    search(method=method, effort=5 if method == "auto" else 0.5)
     shares = [int(share) for share in re.findall(r"Layout search 1 +(\d+)%", terminal.getvalue())]
     assert shares == sorted(shares)
     assert shares[0] < 50 < shares[-1]

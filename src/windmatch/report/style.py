@@ -51,6 +51,8 @@ _STYLE: dict[Any, Any] = {
     "font.size": 10.5,
     "axes.titlesize": 11,
     "axes.titlelocation": "left",
+    # Otherwise every axis is measured again, to keep titles clear of ticks that our plots do not have on top.
+    "axes.titley": 1.0,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.prop_cycle": mpl.cycler(color=CATEGORIES),  # type: ignore[attr-defined]

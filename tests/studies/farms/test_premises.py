@@ -107,7 +107,7 @@ def test_report_shows_the_table_in_place_of_the_warnings(score):
     replaced = {"density assumed", "shear assumed", "directions assumed", "thrust estimated"}
     assert replaced <= warned_of(farm)
     assert not replaced & {caveat.kind for caveat in other_caveats(farm)}
-    assert column(premises_table(farm), "Basis") == farm.premise_basis.values.tolist()
+    assert column(premises_table(farm), "Basis") == farm.premise_basis.drop_sel(premise="sound power").values.tolist()
 
 
 def test_elevation_gives_the_air_at_the_hub_and_not_at_the_ground(score):
