@@ -153,7 +153,7 @@ def test_kept_syntax_follows_the_source_and_survives_damage(tmp_path, monkeypatc
 
     def parsed(source):
         (tmp_path / "module.py").write_text(source)
-        return fingerprint._parse.__wrapped__(tmp_path / "module.py")
+        return fingerprint._parse(tmp_path / "module.py")
 
     first = parsed("import numpy\nx = 1\n")
     (kept,) = (tmp_path / "cache").iterdir()

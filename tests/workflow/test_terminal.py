@@ -20,7 +20,7 @@ def test_a_run_prints_a_few_plain_lines_and_its_log_keeps_the_rest(finished):
     assert len(finished.printed.splitlines()) < 100
     assert not {"\r", "\x1b"} & set(finished.printed)
     assert len(re.findall(r"(?m)^ *\d+% .+ left$", finished.printed)) >= 5
-    assert "Turbines by wind regime. By mean wind" in finished.printed
+    assert "Turbines by wind regime. The safest class" in finished.printed
     assert f"The report is {finished.folder / 'results/report/index.html'}" in finished.printed
     assert "rule farm:" not in finished.printed
     assert "rule farm:" in min((finished.folder / ".snakemake/log").iterdir()).read_text()
