@@ -105,12 +105,12 @@ def _on_a_twins_layout(problem: Problem, kind: int, screened: dict[int, Design])
 
     Sharing it spares a search, and leaves the search's noise out of their comparison.
     """
-    alone = problem.with_types([kind])
-    if not alone.is_plain:
-        return None
     asked = demands(problem, kind)
     twin = next((other for other in screened if demands(problem, other) == asked), None)
     if twin is None:
+        return None
+    alone = problem.with_types([kind])
+    if not alone.is_plain:
         return None
     design = alone.judge(screened[twin].layout._replace(kind=np.zeros(alone.count, np.int64)))
     return replace(design, history=(Stage(0, design.score),)).renumbered([kind])

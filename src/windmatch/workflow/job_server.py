@@ -24,6 +24,7 @@ from typing import Any, NamedTuple, NoReturn
 
 ENDS_WITHIN_S = 2
 _POLL_S = 0.02
+_HANDLED_SIGNALS = {signal.SIGINT, signal.SIGCHLD}
 _BLOCKS_PER_MB = 2048
 # Plots and Datasets make many objects and little garbage. Python's own 700 spends a twentieth of a job on looking.
 _OBJECTS_BETWEEN_COLLECTIONS = 20_000
@@ -90,14 +91,14 @@ class _Server:
 
     def _fork(self, script: str, folder: str, environment: Mapping[str, str], answers: socket.socket) -> None:
         job = _Running(answers, time.monotonic(), _mapped_files_mb())
-        # Held back until the job is on record here, and has its own handlers there.
-        signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGCHLD})
+        # Signals wait until the server has recorded the job, and the job has set its own handlers.
+        signal.pthread_sigmask(signal.SIG_BLOCK, _HANDLED_SIGNALS)
         if (process := os.fork()) == 0:
             for others in (self.requests, *(other.answers for other in self.running.values())):
                 others.close()
             _work(script, folder, environment, answers)
         self.running[process] = job
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT, signal.SIGCHLD})
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _HANDLED_SIGNALS)
 
     def _report_ended(self) -> None:
         """Only its parent can learn which signal ended a job, and the most memory that it held."""
@@ -163,7 +164,7 @@ def _work(script: str, folder: str, environment: Mapping[str, str], answers: soc
         answers.sendall(b"started\n")
         signal.signal(signal.SIGINT, signal.default_int_handler)
         signal.signal(signal.SIGCHLD, signal.SIG_DFL)
-        signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGINT, signal.SIGCHLD})
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, _HANDLED_SIGNALS)
         gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
         gc.enable()
         os.chdir(folder)

@@ -275,13 +275,15 @@ class FarmModel:
             intensity = _in_lanes(self.air.intensity(self.wind.speed_rows), repeat_last=True)
             air = ambient(intensity, _in_lanes(self._leverage()))
         free = _in_lanes(self._free_speeds)
+        # The solver needs a row for each direction, even where all of them share one.
+        free = free.repeat(len(probability) // free.shape[1], axis=1)
         return Setting(
             model=model,
             sizes=np.column_stack([fleet.diameter, fleet.hub_height, fleet.growth]),
             curves=curves.astype(np.float32),
             steps_per_ms=float(1 / SPEED_GRID[1]),
             radians=np.radians(self.wind.direction, dtype=float),
-            free=free.repeat(len(probability) // free.shape[1], axis=1),
+            free=free,
             lone=np.array([self.free_power(kind) for kind in range(fleet.diameter.size)]),
             probability=_in_lanes(probability),
             air=air,

@@ -17,7 +17,7 @@ class Note(NamedTuple):
 class Notes:
     """Of the groups that a warning affects, its home is the first whose subject it is, or else the first of all.
 
-    Folded groups, and after them the `examples`, are home only to warnings that no open group has.
+    Before that, an open group is preferred to a folded one, and any real section to the `examples`.
     """
 
     def __init__(self, sections: Sequence[Section], examples: Sequence[Section]) -> None:

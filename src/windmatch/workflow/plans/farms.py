@@ -73,8 +73,9 @@ def plan_farms(plan: Plan, catalogued: Pools) -> None:
             then.append("plot_noise")
         if isinstance(farm.count, tuple):
             then.append("plot_counts")
-        types = len(plan.jobs["turbine_pool"][links["pool"]].settings["names"])
-        seconds = farm_seconds(count, types, farm.optimiser, has_a_grid(plan.config.sites[farm.site]))
+        seconds = farm_seconds(
+            count, pools.size(links["pool"]), farm.optimiser, has_a_grid(plan.config.sites[farm.site])
+        )
         job = Job({"farm": settings, "cost": plan.config.cost.model_dump(mode="json")}, files, links, seconds)
         plan.add("farm", name, job, then)
 
@@ -85,8 +86,7 @@ def plan_land_shapes(plan: Plan, pools: Pools) -> None:
         links = {"site": study.site, "pool": pool}
         settings = study.model_dump(mode="json") | _beyond_the_pool(study, pools)
         farm, losses = {key: settings[key] for key in ShapeFarm.model_fields}, plan.config.cost.losses
-        types = len(plan.jobs["turbine_pool"][pool].settings["names"])
-        seconds = shape_seconds(study.count, types, study.optimiser)
+        seconds = shape_seconds(study.count, pools.size(pool), study.optimiser)
         batches = []
         for batch, first in enumerate(range(0, study.samples, _SHAPES_PER_JOB)):
             samples = list(range(first, min(first + _SHAPES_PER_JOB, study.samples)))

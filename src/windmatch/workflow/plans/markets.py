@@ -72,7 +72,7 @@ def _plan_regimes(plan: Plan, regimes: Regimes, pools: Pools) -> None:
     if regimes.designs:
         settings = {"grid": regimes.designs.model_dump(mode="json"), "farm": regimes.farm(), "cost": cost}
         settings["turbines"] = {"max_tip_height_m": plan.config.turbines.max_tip_height_m}
-        # All regimes share its searches, which are about as many as those of two.
+        # One job finds the designs of all regimes. It takes about as long as two regimes do.
         job = Job(settings, links=pricing_links(plan) | rose, seconds=2 * seconds)
         plan.add("regime_designs", "", job, then=["plot_designs"])
 

@@ -58,6 +58,10 @@ class Pools:
         self.plan.add("turbine_pool", folder, self._job(chosen, [entry.name for entry in chosen]))
         return folder
 
+    def size(self, folder: str) -> int:
+        """The number of types in a pool that `add` has planned."""
+        return len(self.plan.jobs["turbine_pool"][folder].settings["names"])
+
     def named_designs(self, names: Sequence[str] | None) -> list[str] | None:
         """A job takes all of its pool unasked, except designs. So names are passed on only if one is a design."""
         return list(names) if names and any(entry.is_design for entry in self._named(names)) else None
